@@ -67,13 +67,13 @@ block:
 	VMULPS       Y5, Y5, Y7
 	VMULPS       splatbee38e39bee38e39<>+0(SB), Y7, Y8
 	VADDPS       splatbf124925bf124925<>+0(SB), Y8, Y8
-	VMULPS       Y8, Y7, Y8
+	VMULPS       Y7, Y8, Y8
 	VADDPS       splatbf4ccccdbf4ccccd<>+0(SB), Y8, Y8
-	VMULPS       Y8, Y7, Y8
+	VMULPS       Y7, Y8, Y8
 	VADDPS       splatbfaaaaabbfaaaaab<>+0(SB), Y8, Y8
-	VMULPS       Y8, Y7, Y7
-	VADDPS       splatc0800000c0800000<>+0(SB), Y7, Y7
-	VMULPS       Y5, Y7, Y5
+	VMULPS       Y7, Y8, Y8
+	VADDPS       splatc0800000c0800000<>+0(SB), Y8, Y8
+	VMULPS       Y5, Y8, Y5
 	VMULPS       splatbfb17218bfb17218<>+0(SB), Y6, Y6
 	VADDPS       Y5, Y6, Y5
 	VSQRTPS      Y5, Y5
@@ -99,21 +99,21 @@ block:
 	VMULPS       Y7, Y7, Y8
 	VMULPS       splat37d00d0137d00d01<>+0(SB), Y8, Y9
 	VADDPS       splatbab60b61bab60b61<>+0(SB), Y9, Y9
-	VMULPS       Y9, Y8, Y9
+	VMULPS       Y8, Y9, Y9
 	VADDPS       splat3d2aaaab3d2aaaab<>+0(SB), Y9, Y9
-	VMULPS       Y9, Y8, Y9
+	VMULPS       Y8, Y9, Y9
 	VADDPS       splatbf000000bf000000<>+0(SB), Y9, Y9
-	VMULPS       Y9, Y8, Y9
+	VMULPS       Y8, Y9, Y9
 	VADDPS       splat3f8000003f800000<>+0(SB), Y9, Y9
 	VMULPS       splat3638ef1d3638ef1d<>+0(SB), Y8, Y10
 	VADDPS       splatb9500d01b9500d01<>+0(SB), Y10, Y10
-	VMULPS       Y10, Y8, Y10
+	VMULPS       Y8, Y10, Y10
 	VADDPS       splat3c0888893c088889<>+0(SB), Y10, Y10
-	VMULPS       Y10, Y8, Y10
+	VMULPS       Y8, Y10, Y10
 	VADDPS       splatbe2aaaabbe2aaaab<>+0(SB), Y10, Y10
-	VMULPS       Y10, Y8, Y8
-	VADDPS       splat3f8000003f800000<>+0(SB), Y8, Y8
-	VMULPS       Y7, Y8, Y7
+	VMULPS       Y8, Y10, Y10
+	VADDPS       splat3f8000003f800000<>+0(SB), Y10, Y10
+	VMULPS       Y7, Y10, Y7
 	VXORPS       Y9, Y7, Y8
 	VPSLLD       $0x1f, Y6, Y10
 	VPSRAD       $0x1f, Y10, Y10
@@ -414,13 +414,13 @@ block:
 	VMULPS        Z5, Z5, Z7
 	VMULPS        splatbee38e39bee38e39<>+0(SB), Z7, Z8
 	VADDPS        splatbf124925bf124925<>+0(SB), Z8, Z8
-	VMULPS        Z8, Z7, Z8
+	VMULPS        Z7, Z8, Z8
 	VADDPS        splatbf4ccccdbf4ccccd<>+0(SB), Z8, Z8
-	VMULPS        Z8, Z7, Z8
+	VMULPS        Z7, Z8, Z8
 	VADDPS        splatbfaaaaabbfaaaaab<>+0(SB), Z8, Z8
-	VMULPS        Z8, Z7, Z7
-	VADDPS        splatc0800000c0800000<>+0(SB), Z7, Z7
-	VMULPS        Z5, Z7, Z5
+	VMULPS        Z7, Z8, Z8
+	VADDPS        splatc0800000c0800000<>+0(SB), Z8, Z8
+	VMULPS        Z5, Z8, Z5
 	VMULPS        splatbfb17218bfb17218<>+0(SB), Z6, Z6
 	VADDPS        Z5, Z6, Z5
 	VSQRTPS       Z5, Z5
@@ -442,21 +442,21 @@ block:
 	VMULPS        Z7, Z7, Z8
 	VMULPS        splat37d00d0137d00d01<>+0(SB), Z8, Z9
 	VADDPS        splatbab60b61bab60b61<>+0(SB), Z9, Z9
-	VMULPS        Z9, Z8, Z9
+	VMULPS        Z8, Z9, Z9
 	VADDPS        splat3d2aaaab3d2aaaab<>+0(SB), Z9, Z9
-	VMULPS        Z9, Z8, Z9
+	VMULPS        Z8, Z9, Z9
 	VADDPS        splatbf000000bf000000<>+0(SB), Z9, Z9
-	VMULPS        Z9, Z8, Z9
+	VMULPS        Z8, Z9, Z9
 	VADDPS        splat3f8000003f800000<>+0(SB), Z9, Z9
 	VMULPS        splat3638ef1d3638ef1d<>+0(SB), Z8, Z10
 	VADDPS        splatb9500d01b9500d01<>+0(SB), Z10, Z10
-	VMULPS        Z10, Z8, Z10
+	VMULPS        Z8, Z10, Z10
 	VADDPS        splat3c0888893c088889<>+0(SB), Z10, Z10
-	VMULPS        Z10, Z8, Z10
+	VMULPS        Z8, Z10, Z10
 	VADDPS        splatbe2aaaabbe2aaaab<>+0(SB), Z10, Z10
-	VMULPS        Z10, Z8, Z8
-	VADDPS        splat3f8000003f800000<>+0(SB), Z8, Z8
-	VMULPS        Z7, Z8, Z7
+	VMULPS        Z8, Z10, Z10
+	VADDPS        splat3f8000003f800000<>+0(SB), Z10, Z10
+	VMULPS        Z7, Z10, Z7
 	VXORPS        Z9, Z7, Z8
 	VPSLLD        $0x1f, Z6, Z10
 	VPSRAD        $0x1f, Z10, Z10

@@ -84,7 +84,7 @@ func (k *kernel) radius(high, low reg.VecVirtual) reg.VecVirtual {
 	e := k.Op(b.VCVTDQ2PS, k.Op(b.VPSUBD, vec.U32(31), k.Op(b.VPSRAD, op.Imm(23), raw)))
 	m := k.Op(b.VPADDD, vec.U32(rootHalf), k.Op(b.VANDPS, vec.U32(0x7fffff), raw))
 	t := k.Op(b.VDIVPS, k.Op(b.VADDPS, vec.F32(1), m), k.Op(b.VSUBPS, vec.F32(1), m))
-	minusTwoLnM := k.Op(b.VMULPS, t, k.horner(k.Op(b.VMULPS, t, t), -4.0/9, -4.0/7, -4.0/5, -4.0/3, -4))
+	minusTwoLnM := k.Op(b.VMULPS, t, k.Horner32(k.Op(b.VMULPS, t, t), -4.0/9, -4.0/7, -4.0/5, -4.0/3, -4))
 	return k.Op(b.VSQRTPS, k.Op(b.VADDPS, minusTwoLnM, k.Op(b.VMULPS, vec.F32(-2*math.Ln2), e)))
 }
 
@@ -92,19 +92,11 @@ func (k *kernel) direction(word reg.VecVirtual) [2]reg.VecVirtual {
 	steps := k.Op(b.VADDPS, vec.F32(0.5), k.Op(b.VCVTDQ2PS, k.Op(b.VPSRAD, op.Imm(8), word)))
 	x := k.Op(b.VMULPS, vec.F32(math.Pi/4*0x1p-23), steps)
 	x2 := k.Op(b.VMULPS, x, x)
-	cos := k.horner(x2, 1.0/40320, -1.0/720, 1.0/24, -1.0/2, 1)
-	sin := k.Op(b.VMULPS, x, k.horner(x2, 1.0/362880, -1.0/5040, 1.0/120, -1.0/6, 1))
+	cos := k.Horner32(x2, 1.0/40320, -1.0/720, 1.0/24, -1.0/2, 1)
+	sin := k.Op(b.VMULPS, x, k.Horner32(x2, 1.0/362880, -1.0/5040, 1.0/120, -1.0/6, 1))
 	swap := k.Op(b.VANDPS, k.Op(b.VXORPS, cos, sin), k.Op(b.VPSRAD, op.Imm(31), k.Op(b.VPSLLD, op.Imm(31), word)))
 	change := k.Op(b.VXORPS, swap, k.Op(b.VPSLLD, op.Imm(31), k.Op(b.VPSRLD, op.Imm(1), word)))
 	return [2]reg.VecVirtual{k.Op(b.VXORPS, change, cos), k.Op(b.VXORPS, change, sin)}
-}
-
-func (k *kernel) horner(x reg.VecVirtual, coefficients ...float32) reg.VecVirtual {
-	var sum op.Op = vec.F32(coefficients[0])
-	for _, c := range coefficients[1:] {
-		sum = k.Op(b.VADDPS, vec.F32(c), k.Op(b.VMULPS, sum, x))
-	}
-	return sum.(reg.VecVirtual)
 }
 
 func levels(isa vec.ISA) {
