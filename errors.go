@@ -1,6 +1,10 @@
 package tdmr
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/gotdmr/tdmr/internal/sentinel"
+)
 
 // Errors from this library wrap one of these sentinels, and add the cause.
 var (
@@ -13,7 +17,7 @@ var (
 	// ErrParameter reports a setting that is out of range or impossible.
 	ErrParameter = errors.New("bad parameter")
 	// ErrTooLarge reports a problem past a documented size limit.
-	ErrTooLarge = errors.New("too large")
+	ErrTooLarge = sentinel.ErrTooLarge
 	// ErrFormat reports a file that is damaged, ambiguous or of another kind.
 	ErrFormat = errors.New("bad file")
 	// ErrContradiction reports evidence that no bit pattern can explain.

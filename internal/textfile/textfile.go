@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
-	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/sentinel"
 )
 
 // Scanner yields the lines of a file.
@@ -36,7 +36,7 @@ func NewScanner(r io.Reader, limit int64) *Scanner {
 	}
 	lines := bufio.NewScanner(text)
 	lines.Buffer(nil, int(min(limit+2, 1<<31-1)))
-	lines.Split(splitLines)
+	lines.Split(new(splitter).split)
 	return &Scanner{lines: lines, source: source, limit: limit}
 }
 
@@ -57,13 +57,22 @@ func detect(head []byte) encoding.Encoding {
 	return nil
 }
 
-// splitLines ends a line at LF, CR, CRLF, or the CRCRLF of a file converted twice.
-func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexAny(data, "\r\n")
+// splitter remembers how far it has searched, so that a long line that arrives
+// in small pieces takes linear time.
+type splitter struct{ searched int }
+
+// split ends a line at LF, CR, CRLF, or the CRCRLF of a file converted twice.
+func (s *splitter) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := len(data)
+	if at := bytes.IndexAny(data[s.searched:], "\r\n"); at >= 0 {
+		end = s.searched + at
+	}
+	s.searched = 0
 	switch {
-	case end < 0 && atEOF && len(data) > 0:
+	case end == len(data) && atEOF && len(data) > 0:
 		return len(data), data, nil
-	case end < 0, !atEOF && data[end] == '\r' && len(data) < end+3:
+	case end == len(data), !atEOF && data[end] == '\r' && len(data) < end+3:
+		s.searched = end
 		return 0, nil, nil
 	}
 	for _, ending := range []string{"\r\r\n", "\r\n"} {
@@ -92,7 +101,7 @@ func (s *Scanner) Line() int { return s.number }
 // Err returns the error that stopped Scan, or nil at the end of the file.
 func (s *Scanner) Err() error {
 	if s.source.N <= 0 || errors.Is(s.lines.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("%w: the file is past the limit of %d bytes", tdmr.ErrTooLarge, s.limit)
+		return fmt.Errorf("%w: the file is past the limit of %d bytes", sentinel.ErrTooLarge, s.limit)
 	}
 	return s.lines.Err()
 }
