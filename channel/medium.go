@@ -64,8 +64,8 @@ type MediumConfig struct {
 	Rows, Cols int
 }
 
-// Medium is a film of grains under a grid of bit cells (Garani and others,
-// "Signal Processing and Coding Techniques for 2-D Magnetic Recording", section
+// Medium is a film of grains under a grid of bit cells (Garani and Vasić,
+// "Channels Engineering in Magnetic Recording: From Theory to Practice", section
 // II.B). The grain centres are a Poisson-disk process by boundary sampling:
 // each new centre lies at exactly the grain spacing from an older one and no
 // closer to any, until no room is left. A grain is the Voronoi cell of its

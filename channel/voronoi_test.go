@@ -105,7 +105,7 @@ func TestVoronoiMatchesExpectedMediaFigures(t *testing.T) {
 // along each of many lines, the nearest centre changes at points that follow
 // from the centres alone, and the Gaussian between them is a difference of erfs.
 func scanIntegral(centres kdtree.Points, magnet func(kdtree.Point) float64, head channel.Reader, at channel.Point) float64 {
-	const lines, reach = 3000, 5.5
+	const lines, reach = 12000, 5.5
 	sx, sy := head.DownWidth/2.3548200450309493, head.CrossWidth/2.3548200450309493
 	sum := 0.0
 	for line := range lines {

@@ -38,8 +38,8 @@ type neighbour struct {
 	index int32
 }
 
-// Grow fills a torus by boundary sampling (Dunbar and Humphreys, "A Spatial
-// Data Structure for Fast Poisson-Disk Sample Generation"): it takes a centre
+// Grow fills a torus by boundary sampling (the method of Dunbar and Humphreys,
+// which section II.B of Garani and Vasić's survey adopts): it takes a centre
 // at random from the frontier, and puts new ones at uniform places on the free
 // part of the circle round it until none of that is left.
 func Grow(spacing, length, width float64, rng *rand.Rand) *Map {
