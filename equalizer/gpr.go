@@ -1,0 +1,255 @@
+package equalizer
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/check"
+)
+
+// MaxGPRTaps is the largest number of taps in the equalizer of a [GPR], and in
+// its target.
+const MaxGPRTaps = 1024
+
+// Constraint keeps a target from the useless optimum of all zeros.
+type Constraint uint8
+
+const (
+	// Monic fixes the tap at the target's anchor, its middle, at 1.
+	Monic Constraint = iota
+	// Causal fixes the first tap at 1, and anchors the target there, so that a
+	// sample depends on its own bit and earlier ones. On a single track this
+	// is the usual monic target, which tends to whiten the noise.
+	Causal
+	// UnitEnergy makes the squared taps sum to 1.
+	UnitEnergy
+	// Separable makes the target a monic column times a monic row.
+	Separable
+)
+
+// GPRConfig holds the options of a [GPR] design.
+type GPRConfig struct {
+	// EqualizerRows and EqualizerCols give the equalizer's size in samples. By
+	// default it spans five tracks and five bits, or all the tracks of a page
+	// that has fewer.
+	EqualizerRows, EqualizerCols int
+	// TargetRows and TargetCols give the target's size in bits. The default is
+	// 3x3, or all the tracks of a page that has fewer.
+	TargetRows, TargetCols int
+	// Constraint is that on the target. The default is [Monic].
+	Constraint Constraint
+	// Target, unless empty, is a fixed target: only the equalizer is designed.
+	// The target's size and constraint must then be left unset.
+	Target tdmr.Samples
+	// Border is the bit that lies everywhere off the page.
+	Border uint8
+}
+
+// GPR is a generalized partial response: an equalizer, and the short target
+// that the channel and the equalizer together come closest to in mean squared
+// error (Garani and Vasić, "Channels Engineering in Magnetic Recording: From
+// Theory to Practice", eqs 51-55).
+//
+// Read-back may hold R rows for each track, one for each reader, and S columns
+// for each bit, laid out as by [channel.Voronoi]. The equalizer combines them
+// into one sample for each bit:
+//
+//	z[r][c] = Σ taps[a][b] · y[r·R-a+(rows+R-2)/2][c·S-b+(cols-1)/2],
+//
+// where rows and cols are those of the taps. With one sample for each bit that
+// is a [Filter]. A GPR is immutable and may be shared.
+type GPR struct {
+	cfg    GPRConfig
+	layout gprLayout
+	// equalizer is in the order of a window's samples, and target in that of
+	// the layout's stencil.
+	equalizer, target []float64
+	outside, mse      float64
+	filter            *Filter
+}
+
+// DesignGPR returns the least-squares design for written pages and their
+// read-back, whose shapes give the number of readers and the oversampling.
+// Only windows that lie wholly on a page train the taps. The rest fix the
+// value that stands for the samples off the page.
+//
+// It fails with [tdmr.ErrSingular] on fewer than ten such windows for each
+// tap, or on data too regular to fix the taps.
+func DesignGPR(written []tdmr.Bits, read []tdmr.Samples, cfg GPRConfig) (*GPR, error) {
+	if len(written) == 0 {
+		return nil, fmt.Errorf("training: %w: no pages", tdmr.ErrShape)
+	}
+	if err := check.Len("read-back pages", read, len(written)); err != nil {
+		return nil, err
+	}
+	layout, err := newGPRLayout(written[0], read[0], cfg)
+	if err != nil {
+		return nil, err
+	}
+	moments := newGPRMoments(layout.rows*layout.cols, len(layout.stencil))
+	for i := range written {
+		if err := layout.checkPages(written[i], read[i]); err != nil {
+			return nil, fmt.Errorf("page %d: %w", i, err)
+		}
+		for samples, levels := range layout.innerWindows(written[i], read[i]) {
+			moments.add(samples, levels)
+		}
+	}
+	problem, err := moments.reduce()
+	if err != nil {
+		return nil, err
+	}
+	target := slices.Clone(cfg.Target.Data)
+	switch {
+	case len(target) > 0:
+	case cfg.Constraint == UnitEnergy:
+		target, err = problem.unitEnergy()
+	case cfg.Constraint == Separable:
+		target, err = problem.separable(layout.targetRows, layout.targetCols)
+	default:
+		target, err = monicMinimum(problem.cost, layout.anchor())
+	}
+	if err != nil {
+		return nil, err
+	}
+	equalizer := problem.equalizer(target)
+	var edges gprEdgeFit
+	for i := range written {
+		edges.add(&layout, equalizer, target, written[i], read[i])
+	}
+	cfg.Target = cfg.Target.Clone()
+	return newGPR(cfg, layout, equalizer, target, edges.outside(), problem.mse(target))
+}
+
+func newGPR(cfg GPRConfig, layout gprLayout, equalizer, target []float64, outside, mse float64) (*GPR, error) {
+	g := &GPR{cfg: cfg, layout: layout, equalizer: equalizer, target: target, outside: outside, mse: mse}
+	filter, err := NewFilter(g.Taps(), FilterConfig{Outside: outside})
+	if err != nil {
+		return nil, err
+	}
+	if layout.readers == 1 && layout.oversampling == 1 {
+		g.filter = filter
+	}
+	return g, nil
+}
+
+// Taps returns a copy of the equalizer's taps.
+func (g *GPR) Taps() tdmr.Samples {
+	taps := slices.Clone(g.equalizer)
+	slices.Reverse(taps)
+	return tdmr.Samples{Rows: g.layout.rows, Cols: g.layout.cols, Data: taps}
+}
+
+// Target returns a copy of the target, as a mask. A [Causal] one has zeros
+// before its first row and column, which put that tap at the mask's anchor.
+func (g *GPR) Target() tdmr.Samples {
+	rows, cols := g.layout.targetRows, g.layout.targetCols
+	if g.layout.causal {
+		rows, cols = 2*rows-1, 2*cols-1
+	}
+	mask := tdmr.Samples{Rows: rows, Cols: cols, Data: make([]float64, rows*cols)}
+	for k, o := range g.layout.stencil {
+		mask.Set((rows-1)/2-o.Row, (cols-1)/2-o.Col, g.target[k])
+	}
+	return mask
+}
+
+// MSE returns the mean squared error between the equalizer's output and the
+// target's, over the windows that trained them.
+func (g *GPR) MSE() float64 { return g.mse }
+
+// Model returns the likelihood that takes the equalizer's output for the
+// target's in white noise of variance [GPR.MSE]. For noise that depends on the
+// bits, train a model on that output instead.
+func (g *GPR) Model() (*channel.Model, error) {
+	return channel.NewLinearModel(g.Target(), math.Sqrt(g.mse), channel.ModelConfig{Border: g.layout.border})
+}
+
+// Apply writes to dst the equalized read-back y, one sample for each bit. dst
+// must not share storage with y.
+func (g *GPR) Apply(dst *tdmr.Samples, y tdmr.Samples) error {
+	if g.filter != nil {
+		return g.filter.Apply(dst, y)
+	}
+	l := &g.layout
+	if err := cmp.Or(check.Page("equalizer", tdmr.Track(g.equalizer)), check.Samples("read-back", y)); err != nil {
+		return err
+	}
+	if y.Rows%l.readers != 0 || y.Cols%l.oversampling != 0 {
+		return fmt.Errorf("read-back: %w: %dx%d is no whole number of bits of %dx%d samples", tdmr.ErrShape, y.Rows, y.Cols, l.readers, l.oversampling)
+	}
+	if err := dst.Resize(y.Rows/l.readers, y.Cols/l.oversampling); err != nil {
+		return err
+	}
+	if &dst.Data[0] == &y.Data[0] {
+		return fmt.Errorf("destination: %w: it shares storage with the read-back", tdmr.ErrParameter)
+	}
+	for r := range dst.Rows {
+		for c := range dst.Cols {
+			on, off := l.weigh(g.equalizer, y, r, c)
+			dst.Data[r*dst.Cols+c] = on + off*g.outside
+		}
+	}
+	return check.Samples("equalized page", *dst)
+}
+
+// After returns the channel that is ch followed by the equalizer.
+func (g *GPR) After(ch channel.Channel) *Equalized { return &Equalized{inner: ch, gpr: g} }
+
+// Equalized is a channel followed by the equalizer of a [GPR]. It may be
+// shared if that channel may.
+type Equalized struct {
+	inner channel.Channel
+	gpr   *GPR
+}
+
+var rawPages = sync.Pool{New: func() any { return new(tdmr.Samples) }}
+
+// Transmit implements [channel.Channel].
+func (e *Equalized) Transmit(dst *tdmr.Samples, x tdmr.Bits, rng *rand.Rand) error {
+	if e.inner == nil || e.gpr == nil {
+		return fmt.Errorf("equalized channel: %w: nil channel or equalizer", tdmr.ErrParameter)
+	}
+	raw := rawPages.Get().(*tdmr.Samples)
+	defer rawPages.Put(raw)
+	if err := e.inner.Transmit(raw, x, rng); err != nil {
+		return err
+	}
+	if err := check.Shape("read-back", *raw, x.Rows*e.gpr.layout.readers, x.Cols*e.gpr.layout.oversampling); err != nil {
+		return err
+	}
+	return e.gpr.Apply(dst, *raw)
+}
+
+// gprEdgeFit finds by least squares the one value that, put for every sample
+// off the page, brings the outputs near the edges closest to the target's.
+type gprEdgeFit struct{ cross, power float64 }
+
+func (e *gprEdgeFit) add(l *gprLayout, equalizer, target []float64, x tdmr.Bits, y tdmr.Samples) {
+	levels := make([]float64, len(target))
+	for r := range x.Rows {
+		for c := range x.Cols {
+			if !l.inner(y, r, c) {
+				on, off := l.weigh(equalizer, y, r, c)
+				l.levels(levels, x, r, c)
+				e.cross += off * (floats.Dot(target, levels) - on)
+				e.power += off * off
+			}
+		}
+	}
+}
+
+func (e *gprEdgeFit) outside() float64 {
+	if e.power == 0 {
+		return 0
+	}
+	return e.cross / e.power
+}
