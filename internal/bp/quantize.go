@@ -1,0 +1,49 @@
+package bp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gotdmr/tdmr/internal/cpu"
+)
+
+// LLR is the type of a decoder's input.
+type LLR interface{ int8 | float64 }
+
+// Quantize sets dst to scale·src, rounded and held within ±[Int8Limit].
+func Quantize[T LLR](level cpu.Level, dst []int8, src []T, scale float32) {
+	dst = dst[:len(src)]
+	for i := quantizeVectors(level, dst, src, scale); i < len(src); i++ {
+		const rounder = 0x1.8p23 // adding it rounds to even, as the kernels do
+		dst[i] = int8(float32(min(max(float32(float32(src[i])*scale), -Int8Limit), Int8Limit)+rounder) - rounder)
+	}
+}
+
+// ChooseScale returns the factor that takes the median magnitude of llr to a
+// quarter of [Int8Limit].
+//
+// The median is that of a fixed sample. It leaves out erased bits, and the
+// bits that are marked as known: by an infinity, a magnitude from 2^20 up, or
+// the greatest magnitude of the sample, at which clipping piles them up.
+func ChooseScale[T LLR](llr []T) float32 {
+	const target, known, tiny = (Int8Limit + 1) / 4, 0x1p20, 0x1p-100
+	var buffer [64]float32
+	sample := buffer[:0]
+	// Steps of the golden ratio spread evenly and lock onto no period of the page.
+	for try := range uint32(16 * len(buffer)) {
+		size := float32(math.Abs(float64(llr[uint64(try*0x9e3779b9)*uint64(len(llr))>>32])))
+		if size >= tiny && size <= math.MaxFloat32 {
+			if sample = append(sample, size); len(sample) == len(buffer) {
+				break
+			}
+		}
+	}
+	if len(sample) == 0 {
+		return 1
+	}
+	slices.Sort(sample)
+	if ordinary, _ := slices.BinarySearch(sample, min(sample[len(sample)-1], known)); ordinary > 0 && sample[0] < known/0x1p10 {
+		sample = sample[:ordinary]
+	}
+	return target / sample[len(sample)/2]
+}
