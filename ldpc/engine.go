@@ -1,0 +1,154 @@
+package ldpc
+
+import (
+	"math"
+
+	"github.com/gotdmr/tdmr/internal/bp"
+	"github.com/gotdmr/tdmr/internal/cpu"
+)
+
+// engine is a decoder's arithmetic. Its slices have a cell for each column.
+type engine interface {
+	iterator
+	start(llr []float64)
+	resume(llr []float64)
+	// decide ends a run of iterations. Only extrinsic may come between it and
+	// the next start or resume.
+	decide(bits []uint8)
+	extrinsic(ext []float64)
+}
+
+type iterator interface {
+	Iterate()
+	Unsatisfied(frames uint64) uint64
+	Leave(frames uint64)
+}
+
+// graph is the part of [bp.Decoder] that the plain loop has too.
+type graph[T float32 | float64] interface {
+	iterator
+	In() []T
+	Out() []T
+	Messages() []T
+	Enter()
+	Accumulate()
+}
+
+type floatEngine[T float32 | float64] struct{ graph[T] }
+
+func (e floatEngine[T]) start(llr []float64) {
+	clear(e.Messages())
+	e.load(llr)
+}
+
+func (e floatEngine[T]) resume(llr []float64) {
+	e.load(llr)
+	e.Accumulate()
+}
+
+func (e floatEngine[T]) load(llr []float64) {
+	in := e.In()[:len(llr)]
+	for i, l := range llr {
+		in[i] = T(l)
+	}
+	e.Enter()
+}
+
+func (e floatEngine[T]) decide(bits []uint8) {
+	for i, p := range e.Out()[:len(bits)] {
+		bits[i] = bitOf(p)
+	}
+}
+
+func bitOf[T float32 | float64](llr T) (bit uint8) {
+	if llr < 0 {
+		bit = 1
+	}
+	return bit
+}
+
+// extrinsic sums the messages anew: taking the input from the posterior would
+// fail for large and infinite LLRs.
+func (e floatEngine[T]) extrinsic(ext []float64) {
+	clear(e.In())
+	e.Enter()
+	e.Accumulate()
+	e.Leave(1)
+	for i, sum := range e.Out()[:len(ext)] {
+		ext[i] = float64(sum)
+	}
+}
+
+type int8Engine struct {
+	bp.Decoder[int8]
+	level  cpu.Level
+	offset float64
+	scale  float32
+	// channel is the quantised input.
+	channel []int8
+}
+
+// int8Scale returns the scale for a word: near the best one, and such that the
+// offset is a whole number of steps.
+func int8Scale[T bp.LLR](llr []T, offset float64) float32 {
+	scale := bp.ChooseScale(llr)
+	if steps := math.Round(offset * float64(scale)); steps >= 1 && steps <= bp.Int8Limit {
+		return float32(steps / offset)
+	}
+	return scale
+}
+
+func startInt8[T bp.LLR](e *int8Engine, llr []T) {
+	e.setScale(int8Scale(llr, e.offset))
+	bp.Quantize(e.level, e.channel, llr, e.scale)
+	copy(e.In(), e.channel)
+	clear(e.Messages())
+	e.Enter()
+}
+
+func (e *int8Engine) setScale(scale float32) {
+	e.scale = scale
+	e.SetOffset(e.offset * float64(scale))
+}
+
+func (e *int8Engine) start(llr []float64) { startInt8(e, llr) }
+
+// resume keeps the scale while it is within a factor of two of the best. When
+// the LLRs have outgrown it, the messages shrink with it; when they have
+// fallen that far, the messages are too coarse to keep.
+func (e *int8Engine) resume(llr []float64) {
+	best := int8Scale(llr, e.offset)
+	if best > 2*e.scale {
+		e.start(llr)
+		return
+	}
+	posterior, old := e.Out(), e.channel
+	if 2*best < e.scale {
+		var shrunk [256]int8
+		for v := range shrunk {
+			shrunk[v] = int8(math.Round(float64(int8(v)) * float64(best/e.scale)))
+		}
+		for _, values := range [][]int8{e.Messages(), posterior, old} {
+			for i, v := range values {
+				values[i] = shrunk[uint8(v)]
+			}
+		}
+		e.setScale(best)
+	}
+	in := e.In()[:len(old)]
+	bp.Quantize(e.level, in, llr, e.scale)
+	for i, p := range posterior[:len(old)] {
+		sum := int(p) - int(old[i]) + int(in[i])
+		old[i], in[i] = in[i], int8(min(max(sum, math.MinInt8), math.MaxInt8))
+	}
+	e.Enter()
+}
+
+func (e *int8Engine) decide(bits []uint8) { bp.Signs(bits, e.Out()) }
+
+func (e *int8Engine) extrinsic(ext []float64) {
+	step, channel := 1/float64(e.scale), e.channel[:len(ext)]
+	for i, p := range e.Out()[:len(ext)] {
+		ext[i] = step * float64(int(p)-int(channel[i]))
+	}
+}
