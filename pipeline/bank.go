@@ -1,0 +1,107 @@
+package pipeline
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/check"
+	"github.com/gotdmr/tdmr/ldpc"
+)
+
+// EncoderBank is the [ldpc.Encoder] whose word is several words of one code,
+// end to end, so that they can share a page.
+type EncoderBank struct {
+	encoder ldpc.Encoder
+	words   int
+}
+
+// NewEncoderBank returns the encoder of so many words of enc.
+func NewEncoderBank(enc ldpc.Encoder, words int) (*EncoderBank, error) {
+	if err := present("encoder", enc); err != nil {
+		return nil, err
+	}
+	if err := check.Range("words", words, 1, tdmr.MaxCells/max(enc.N(), 1)); err != nil {
+		return nil, err
+	}
+	return &EncoderBank{enc, words}, nil
+}
+
+// K returns the number of data bits in all words.
+func (b *EncoderBank) K() int { return b.words * b.encoder.K() }
+
+// N returns the number of sent bits in all words.
+func (b *EncoderBank) N() int { return b.words * b.encoder.N() }
+
+// Encode implements [ldpc.Encoder].
+func (b *EncoderBank) Encode(word, data []uint8) error {
+	if err := cmp.Or(check.Len("word", word, b.N()), check.Len("data", data, b.K())); err != nil {
+		return err
+	}
+	for i := range b.words {
+		if err := b.encoder.Encode(share(word, i, b.words), share(data, i, b.words)); err != nil {
+			return fmt.Errorf("word %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+// share returns the i-th of n equal parts of s, or nil if s is nil.
+func share[T any](s []T, i, n int) []T { return s[i*(len(s)/n) : (i+1)*(len(s)/n)] }
+
+// DecoderBank is the [ldpc.Resumer] for the words of an [EncoderBank]. It has
+// converged when all have, and reports the iterations of the slowest.
+type DecoderBank struct {
+	decoders []ldpc.Decoder
+}
+
+// NewDecoderBank returns the decoder of so many words. Each word keeps its own
+// messages, so newDecoder is called once for each.
+func NewDecoderBank[D ldpc.Decoder](newDecoder func() (D, error), words int) (*DecoderBank, error) {
+	if newDecoder == nil {
+		return nil, fmt.Errorf("decoder's constructor: %w: nil", tdmr.ErrParameter)
+	}
+	if err := check.Range("words", words, 1, tdmr.MaxCells); err != nil {
+		return nil, err
+	}
+	b := &DecoderBank{}
+	for range words {
+		d, err := newDecoder()
+		if err != nil {
+			return nil, err
+		}
+		b.decoders = append(b.decoders, d)
+	}
+	return b, nil
+}
+
+// Decode implements [ldpc.Decoder].
+func (b *DecoderBank) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
+	return b.decode(data, ext, llr, false)
+}
+
+// Resume implements [ldpc.Resumer]. Decoders that cannot resume start afresh.
+func (b *DecoderBank) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
+	return b.decode(data, ext, llr, true)
+}
+
+func (b *DecoderBank) decode(data []uint8, ext, llr []float64, resume bool) (tdmr.Status, error) {
+	n := len(b.decoders)
+	if len(data)%n != 0 || len(ext)%n != 0 || len(llr)%n != 0 {
+		return tdmr.Status{}, fmt.Errorf("%w: %d data bits, %d extrinsic LLRs and %d LLRs do not divide among %d words",
+			tdmr.ErrShape, len(data), len(ext), len(llr), n)
+	}
+	all := tdmr.Status{Converged: true}
+	for i, d := range b.decoders {
+		decode := d.Decode
+		if warm, ok := d.(ldpc.Resumer); ok && resume {
+			decode = warm.Resume
+		}
+		status, err := decode(share(data, i, n), share(ext, i, n), share(llr, i, n))
+		if err != nil {
+			return tdmr.Status{}, fmt.Errorf("word %d: %w", i, err)
+		}
+		all = tdmr.Status{Iterations: max(all.Iterations, status.Iterations), Converged: all.Converged && status.Converged}
+	}
+	return all, nil
+}
