@@ -1,0 +1,299 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/attr"
+	b "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+
+	"github.com/gotdmr/tdmr/internal/gen/vec"
+)
+
+// direction holds the shifts that take a column to its far bit, its near pair,
+// and the pair that holds the far bit.
+type direction struct{ far, near, behind int }
+
+// column returns the column with the given near pair and far bit.
+func (d direction) column(near, far int) int { return near<<d.near | far<<d.far }
+
+var indexTables = map[[8]uint64]op.Mem{}
+
+func indices(lanes [8]uint64) op.Mem {
+	if _, ok := indexTables[lanes]; !ok {
+		indexTables[lanes] = b.GLOBL(fmt.Sprintf("lanes%d", len(indexTables)), attr.RODATA|attr.NOPTR)
+		for i, lane := range lanes {
+			b.DATA(8*i, op.U64(lane))
+		}
+	}
+	return indexTables[lanes]
+}
+
+// spread returns message[p2][p0][c1>>shift&3] for the columns c1 of a part.
+func (k kernel) spread(message op.Mem, shift, p2, p0, part int) vector {
+	at := message.Offset(32 * (4*p2 + p0))
+	switch {
+	case k.ISA == vec.AVX2 && shift == 0:
+		return k.Load(at)
+	case k.ISA == vec.AVX2:
+		return k.Op(b.VPERMPD, op.Imm([]uint64{0x50, 0xfa}[part]), at)
+	case shift == 0:
+		return k.Op(b.VBROADCASTF64X4, at)
+	}
+	first := uint64(4 * (p0 & 1))
+	lanes := [8]uint64{first, first, first + 1, first + 1, first + 2, first + 2, first + 3, first + 3}
+	return k.Op(b.VPERMPD, at.Offset(-32*(p0&1)), k.Load(indices(lanes)))
+}
+
+// weights returns f[c2][c0] in double precision.
+func (k kernel) weights(f op.Mem, c2, c0, part int) vector {
+	return k.Op(b.VCVTPS2PD, f.Offset(32*(8*c2+c0)+16*part))
+}
+
+// held is a vector that stays in a register with AVX-512, and waits in scratch
+// memory with AVX2, which has too few.
+type held struct {
+	register vector
+	memory   op.Mem
+}
+
+// spill hands out scratch memory.
+type spill struct {
+	kernel
+	next op.Mem
+}
+
+func (s *spill) hold(v vector) held {
+	if s.ISA == vec.AVX512 {
+		return held{register: v}
+	}
+	h := held{memory: s.next}
+	s.next = s.next.Offset(s.Bytes)
+	b.VMOVUPD(v, h.memory)
+	return h
+}
+
+func (h held) operand() op.Op {
+	if h.register != nil {
+		return h.register
+	}
+	return h.memory
+}
+
+func (k kernel) inRegister(h held) vector {
+	if h.register != nil {
+		return h.register
+	}
+	return k.Load(h.memory)
+}
+
+// rescale is that of a state. It hands each row to visit, if there is one,
+// stores the transpose, and returns the exponent field that it divided out.
+func (k kernel) rescale(dst op.Mem, rows [][8]held, largest vector, visit func(part, row int, v vector)) vector {
+	scale, exponent := k.inversePower(largest)
+	floor := k.Load(vec.F64(stateFloor))
+	for part := range rows {
+		var blocks [2][]vector
+		for block := range blocks {
+			for i := 4 * block; i < 4*block+4; i++ {
+				v := k.Op(b.VMAXPD, floor, k.Op(b.VMULPD, rows[part][i].operand(), scale))
+				if visit != nil {
+					visit(part, i, v)
+				}
+				blocks[block] = append(blocks[block], v)
+			}
+			blocks[block] = k.transpose4(blocks[block])
+			if k.ISA == vec.AVX2 {
+				for i, v := range blocks[block] {
+					b.VMOVUPD(v, k.at(dst, 4*part+i, block))
+				}
+			}
+		}
+		if k.ISA == vec.AVX512 {
+			for i := range 4 {
+				b.VMOVUPD(k.Op(b.VSHUFF64X2, op.Imm(0x44), blocks[1][i], blocks[0][i]), k.at(dst, i, 0))
+				b.VMOVUPD(k.Op(b.VSHUFF64X2, op.Imm(0xee), blocks[1][i], blocks[0][i]), k.at(dst, 4+i, 0))
+			}
+		}
+	}
+	return exponent
+}
+
+func (k kernel) forward() {
+	k.Func("forward", "func(next, alpha, f, above, below, prior0, s *byte) int")
+	next, alpha, f := pointer("next"), pointer("alpha"), pointer("f")
+	above, below, prior := pointer("above"), pointer("below"), pointer("prior0")
+	scratch := spill{k, pointer("s").Offset(scratchAt)}
+	rows := make([][8]held, k.parts())
+	var largest vector
+	for part := range rows {
+		var a [8]held
+		for c0 := range a {
+			a[c0] = scratch.hold(k.Op(b.VMULPD, k.at(alpha, c0, part), k.splat(prior.Offset(8*c0))))
+		}
+		// The four columns c2 with one middle bit share their messages.
+		for middle2 := range 2 {
+			var sums [8]vector
+			for lower0 := range 4 {
+				var inner [8]vector
+				for c0 := 2 * lower0; c0 < 2*lower0+2; c0++ {
+					for upper2 := 2 * middle2; upper2 < 2*middle2+2; upper2++ {
+						ad := k.Op(b.VMULPD, a[c0].operand(), k.spread(above, 0, upper2, c0&3, part))
+						for c2 := upper2; c2 < 8; c2 += 4 {
+							inner[c2] = k.addProduct(inner[c2], ad, k.weights(f, c2, c0, part))
+						}
+					}
+				}
+				for lower2 := middle2; lower2 < 4; lower2 += 2 {
+					u := k.spread(below, 1, lower2, lower0, part)
+					for c2 := 2 * lower2; c2 < 2*lower2+2; c2++ {
+						sums[c2] = k.addProduct(sums[c2], u, inner[c2])
+					}
+				}
+			}
+			for c2, sum := range sums {
+				if sum != nil {
+					largest = k.fold(b.VMAXPD, largest, sum)
+					rows[part][c2] = scratch.hold(sum)
+				}
+			}
+		}
+	}
+	power := b.GP64()
+	b.VMOVQ(k.rescale(next, rows, largest, nil).AsX(), power)
+	b.SHRQ(op.Imm(52), power)
+	b.SUBQ(op.U32(1023), power)
+	b.Store(power, b.ReturnIndex(0))
+	vec.Return()
+}
+
+func (k kernel) backward(name string, dir direction) {
+	k.Func("backward"+name, "func(s, alpha, f, above, below, priors *byte)")
+	s, alpha, f := pointer("s"), pointer("alpha"), pointer("f")
+	from, against, prior0 := pointer("above"), pointer("below"), pointer("priors")
+	prior1, prior2 := prior0.Offset(priorSize), prior0.Offset(2*priorSize)
+	if dir.near == 0 {
+		from, against = against, from
+	}
+	farPrior := func(prior op.Mem, c int) vector { return k.splat(prior.Offset(farAt + 8*(c>>dir.far&1))) }
+	wide := s.Offset(scratchAt) // the sum before the middle column's far bit goes
+	scratch := spill{k, wide.Offset(16 * 64)}
+	rows := make([][8]held, k.parts())
+	for part := range rows {
+		// The four columns c0 with one middle bit share their messages.
+		for middle0 := range 2 {
+			var a [8]held
+			var beta [8]vector
+			for c0 := range a {
+				if c0>>1&1 == middle0 {
+					a[c0] = scratch.hold(k.Op(b.VMULPD, k.at(alpha, c0, part), farPrior(prior0, c0)))
+				}
+			}
+			for near2 := range 4 {
+				var v [8]vector
+				for far2 := range 2 {
+					c2 := dir.column(near2, far2)
+					right := k.Op(b.VMULPD, k.at(s.Offset(betaAt), c2, part), farPrior(prior2, c2))
+					var in [4]vector
+					for c0 := range v {
+						if behind0 := c0 >> dir.behind & 3; c0>>1&1 == middle0 {
+							if in[behind0] == nil {
+								in[behind0] = k.Op(b.VMULPD, right, k.spread(from, dir.behind, c2>>dir.behind&3, behind0, part))
+							}
+							v[c0] = k.addProduct(v[c0], in[behind0], k.weights(f, c2, c0, part))
+						}
+					}
+				}
+				nearPrior := k.splat(prior2.Offset(nearAt + 8*near2))
+				for near0 := range 4 {
+					if dir.column(near0, 0)>>1&1 != middle0 {
+						continue
+					}
+					back := k.Op(b.VMULPD, nearPrior, k.spread(against, dir.near, near2, near0, part))
+					var sum vector
+					for far0 := range 2 {
+						c0 := dir.column(near0, far0)
+						beta[c0] = k.addProduct(beta[c0], back, v[c0])
+						sum = k.addProduct(sum, a[c0].operand(), v[c0])
+					}
+					b.VMOVUPD(sum, k.at(wide, 4*near2+near0, part))
+				}
+			}
+			for c0, v := range beta {
+				if v != nil {
+					rows[part][c0] = scratch.hold(v)
+				}
+			}
+		}
+	}
+	var largest vector
+	for part := range rows {
+		for _, row := range rows[part] {
+			largest = k.fold(b.VMAXPD, largest, k.inRegister(row))
+		}
+	}
+	var column vector
+	k.rescale(s.Offset(betaAt), rows, largest, func(part, c0 int, v vector) {
+		column = k.addProduct(column, k.Op(b.VMULPD, k.at(alpha, c0, part), k.splat(prior0.Offset(8*c0))), v)
+		if c0 == 7 {
+			b.VMOVUPD(column, k.at(s.Offset(columnAt), 0, part))
+			column = nil
+		}
+	})
+	k.sumFarBit(s.Offset(sumAt), wide, dir, k.splat(prior1.Offset(farAt)), k.splat(prior1.Offset(farAt+8)))
+	vec.Return()
+}
+
+// sumFarBit takes sixteen vectors over a column to as many over its near pair.
+func (k kernel) sumFarBit(dst, wide op.Mem, dir direction, weight0, weight1 vector) {
+	for i := range 512 / k.Bytes {
+		x, y := k.Load(wide.Offset(2*i*k.Bytes)), k.Load(wide.Offset((2*i+1)*k.Bytes))
+		switch {
+		case k.ISA == vec.AVX512 && dir.far == 0:
+			x, y = k.pick(x, y, 0, 2, 4, 6, 8, 10, 12, 14), k.pick(x, y, 1, 3, 5, 7, 9, 11, 13, 15)
+		case k.ISA == vec.AVX512:
+			x, y = k.Op(b.VSHUFF64X2, op.Imm(0x44), y, x), k.Op(b.VSHUFF64X2, op.Imm(0xee), y, x)
+		case dir.far == 0:
+			x, y = k.Op(b.VUNPCKLPD, y, x), k.Op(b.VUNPCKHPD, y, x)
+		}
+		sum := k.addProduct(k.Op(b.VMULPD, weight0, x), weight1, y)
+		if k.ISA == vec.AVX2 && dir.far == 0 {
+			sum = k.Op(b.VPERMPD, op.Imm(0xd8), sum)
+		}
+		b.VMOVUPD(sum, dst.Offset(i*k.Bytes))
+	}
+}
+
+func (k kernel) send() {
+	k.Func("send", "func(out, s, against, prior2 *byte)")
+	out, s, against, prior := pointer("out"), pointer("s"), pointer("against"), pointer("prior2")
+	var carry []vector
+	var largest vector
+	for left := 0; left < 128; left += k.Bytes {
+		var terms [4]vector
+		var total vector
+		q := k.Load(vec.F64(tiny))
+		for p2 := range terms {
+			sum := k.Load(s.Offset(sumAt + 128*p2 + left))
+			terms[p2] = k.Op(b.VMULPD, sum, k.spread(s.Offset(carryAt), 0, 0, p2, 0))
+			total = k.fold(b.VADDPD, total, terms[p2])
+			q = k.addProduct(q, k.Op(b.VMULPD, against.Offset(128*p2+left), k.splat(prior.Offset(nearAt+8*p2))), sum)
+		}
+		ratio := k.Op(b.VDIVPD, q, total)
+		carry, largest = append(carry, ratio), k.fold(b.VMAXPD, largest, ratio)
+		scale := k.Op(b.VDIVPD, k.Op(b.VADDPD, vec.F64(tiny), total), k.Load(vec.F64(1)))
+		for p2, term := range terms {
+			b.VMOVUPD(k.Op(b.VMAXPD, vec.F64(messageFloor), k.Op(b.VMULPD, scale, term)), out.Offset(128*p2+left))
+		}
+	}
+	if k.ISA == vec.AVX512 {
+		carry = []vector{k.pick(carry[0], carry[1], 0, 4, 8, 12, 1, 5, 9, 13), k.pick(carry[0], carry[1], 2, 6, 10, 14, 3, 7, 11, 15)}
+	} else {
+		carry = k.transpose4(carry)
+	}
+	scale, _ := k.inversePower(largest)
+	for i, v := range carry {
+		b.VMOVUPD(k.Op(b.VMAXPD, vec.F64(stateFloor), k.Op(b.VMULPD, scale, v)), s.Offset(carryAt+i*k.Bytes))
+	}
+	vec.Return()
+}

@@ -1,0 +1,192 @@
+// Package strip finds the Kikuchi fixed point of a grid of bits whose factors
+// fit in 3x3 windows.
+//
+// Of the intersections of such windows, only those of 2x3, 3x2 and 2x2 bits have
+// a counting number other than zero. Their free energy is that of all strips of
+// three rows, less that of the two-row chains where strips overlap, and a strip
+// is a chain that the forward-backward algorithm solves exactly. A pass solves
+// each strip in turn, and sends the next one a message on each 2x3 window that
+// the two share. Passes go down and up by turns.
+package strip
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/check"
+	"github.com/gotdmr/tdmr/internal/cpu"
+	"github.com/gotdmr/tdmr/internal/vmath"
+)
+
+// MaxWindows is the largest number of windows in a grid. Each takes 3.2 kB.
+const MaxWindows = 1 << 19
+
+// Solver holds a grid and its messages. A grid of less than three rows or
+// columns is padded with free bits, on which no window may depend.
+type Solver struct {
+	level     cpu.Level
+	tolerance float64
+	maxPasses int
+
+	rows, cols     int // of the grid
+	strips, across int // windows down and across
+	tables         []table
+	logScale       float64 // the sum of what was divided out of the tables
+	hard           bool    // some window forbids a pattern
+	// above and below hold the messages into each window. Those of the first
+	// and the last strip come from nowhere, and stay flat.
+	above, below []message
+	next         direction
+
+	cells   []cell       // of the padded grid
+	beliefs [][8]float64 // of each column of each strip, in the last pass
+	support support
+
+	alphas []state
+	priors []columnPrior
+	odds   []float64
+	step   *step
+}
+
+// cell holds what is known of one bit.
+type cell struct {
+	prior     [2]float64 // the larger is 1
+	extrinsic [2]float64
+}
+
+// New returns a solver that stops when no belief moves by tolerance, or after
+// maxPasses. Zeros stand for 1e-4 and 100.
+func New(level cpu.Level, tolerance float64, maxPasses int) (*Solver, error) {
+	if err := check.NonNegative("tolerance", tolerance); err != nil {
+		return nil, err
+	}
+	if err := check.Range("pass limit", maxPasses, 0, math.MaxInt32); err != nil {
+		return nil, err
+	}
+	return &Solver{level: level, tolerance: cmp.Or(tolerance, 1e-4), maxPasses: cmp.Or(maxPasses, 100), step: new(step)}, nil
+}
+
+// CheckSize reports an error unless a Solver takes a grid of this size.
+func CheckSize(rows, cols int) error {
+	if rows < 1 || cols < 1 {
+		return fmt.Errorf("grid: %w: %dx%d", tdmr.ErrShape, rows, cols)
+	}
+	if max(cols-2, 1) > MaxWindows/max(rows-2, 1) {
+		return fmt.Errorf("grid: %w: %dx%d bits, and the limit is %d windows of 3x3", tdmr.ErrTooLarge, rows, cols, MaxWindows)
+	}
+	return nil
+}
+
+// Reset starts a new grid. The caller then sets every window once.
+func (s *Solver) Reset(rows, cols int) error {
+	if err := CheckSize(rows, cols); err != nil {
+		return err
+	}
+	s.rows, s.cols = rows, cols
+	s.strips, s.across = max(rows-2, 1), max(cols-2, 1)
+	windows, width := s.strips*s.across, s.across+2
+	s.tables = resize(s.tables, windows)
+	s.above, s.below = resize(s.above, windows), resize(s.below, windows)
+	s.cells, s.beliefs = resize(s.cells, (s.strips+2)*width), resize(s.beliefs, s.strips*width)
+	s.alphas, s.priors, s.odds = resize(s.alphas, s.across+1), resize(s.priors, width), resize(s.odds, cols)
+	s.logScale, s.hard, s.support.checked = 0, false, false
+	s.Forget()
+	return nil
+}
+
+func resize[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return make([]T, n)
+}
+
+var (
+	flatMessage = message(slices.Repeat([][4][4]float64{flatGauge}, 4))
+	flatGauge   = gauge(slices.Repeat([][4]float64{{1, 1, 1, 1}}, 4))
+	flatState   = state(slices.Repeat([][8]float64{{1, 1, 1, 1, 1, 1, 1, 1}}, 8))
+)
+
+// Forget drops the messages.
+func (s *Solver) Forget() {
+	// The first pass goes down, and writes the rest of above before reading it.
+	for i := range s.across {
+		s.above[i] = flatMessage
+	}
+	for i := range s.below {
+		s.below[i] = flatMessage
+	}
+	clear(s.beliefs)
+	s.next = down
+}
+
+// Windows returns the number of windows down and across the grid.
+func (s *Solver) Windows() (rows, cols int) { return s.strips, s.across }
+
+// AddGaussian sets dst to src plus the log density of y.
+func (s *Solver) AddGaussian(dst, src *LogWeights, g *Gaussian, y float64) {
+	addGaussian(s.level, dst, src, g, y)
+}
+
+// SetWindow weighs the window whose top left bit is in row r and column c.
+func (s *Solver) SetWindow(r, c int, w *LogWeights) error {
+	largest, least := exponentiate(s.level, &s.tables[r*s.across+c], w)
+	if math.IsInf(largest, -1) {
+		return contradiction(r, c)
+	}
+	s.logScale += largest
+	s.hard = s.hard || math.IsInf(least, -1)
+	return nil
+}
+
+func contradiction(r, c int) error {
+	return fmt.Errorf("%w: no pattern fits the window at row %d, column %d", tdmr.ErrContradiction, r, c)
+}
+
+// Solve makes passes from the present messages. prior holds an LLR, not NaN,
+// for each bit of the grid, or is empty.
+func (s *Solver) Solve(prior []float64) (tdmr.Status, error) {
+	if err := s.checkSupport(prior); err != nil {
+		return tdmr.Status{}, err
+	}
+	s.setPriors(prior)
+	var status tdmr.Status
+	for !status.Converged && status.Iterations < s.maxPasses {
+		status.Iterations++
+		status.Converged = s.pass() < s.tolerance || s.strips == 1
+	}
+	return status, nil
+}
+
+func (s *Solver) setPriors(prior []float64) {
+	for r := range s.strips + 2 {
+		row := s.row(r)
+		for c := range row {
+			row[c].prior = [2]float64{1, 1}
+		}
+		if len(prior) == 0 || r >= s.rows {
+			continue
+		}
+		llrs := prior[r*s.cols:][:s.cols]
+		for c, llr := range llrs {
+			s.odds[c] = atLeast(-math.Abs(llr), logWeightFloor)
+		}
+		vmath.Exp(s.odds, s.odds)
+		for c, llr := range llrs {
+			row[c].prior[1-math.Float64bits(llr)>>63] = s.odds[c]
+		}
+	}
+}
+
+// Extrinsics writes the LLR of each bit of the grid, less its prior.
+func (s *Solver) Extrinsics(dst []float64) {
+	for r := range s.rows {
+		for c, x := range s.row(r)[:s.cols] {
+			dst[r*s.cols+c] = x.extrinsic[0] / x.extrinsic[1]
+		}
+	}
+	vmath.Log(dst, dst)
+}
