@@ -1,0 +1,4 @@
+package detector
+
+// NewGBPAtLevel lets tests and benchmarks choose the instruction set.
+var NewGBPAtLevel = newGBP
