@@ -1,0 +1,171 @@
+package detector
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/check"
+)
+
+// DefectFinderConfig holds the options of a [DefectFinder].
+type DefectFinderConfig struct {
+	// Energy is the share of the model's mean signal energy below which a
+	// square is defective. The default is 0.2.
+	Energy float64
+	// Gain is the fitted gain below which a square is defective. The default
+	// is 0.6. Raise it towards 1 for shallower defects and more false alarms.
+	Gain float64
+	// MinCells is the size of the smallest region that counts as a defect, and
+	// of the smallest hole that one may have. The default is 64.
+	MinCells int
+	// LargestOnly keeps one region, as the survey does. By default every
+	// region of MinCells or more is kept.
+	LargestOnly bool
+}
+
+// DefectFinder maps media defects by growing 3x3 squares into edge-connected
+// regions (section V.F of the survey cited at [SOVA2D]).
+//
+// The survey lists cues but no test. Here a square is defective if its samples
+// have little energy, or if they fit the read-back of the detector's decisions
+// best when that is scaled well down. The first finds deep defects, and the
+// second shallow ones too. A small LLR is no cue: in a deep defect, a detector
+// is confident of a chequerboard.
+type DefectFinder struct {
+	model *channel.Model
+	cfg   DefectFinderConfig
+	// offset and power are the mean and the variance of the model's means.
+	offset, power float64
+	decisions     tdmr.Bits
+	// By cell: its terms in the two tests, which fail on a negative sum.
+	margins [][2]float64
+	seen    []bool
+	region  []int32
+}
+
+// NewDefectFinder returns the finder for read-back that, where the medium is
+// sound, follows model.
+func NewDefectFinder(model *channel.Model, cfg DefectFinderConfig) (*DefectFinder, error) {
+	if err := cmp.Or(checkModel(model), check.Range("energy threshold", cfg.Energy, 0, 1), check.Range("gain threshold", cfg.Gain, 0, 1),
+		check.Range("least cells of a defect", cfg.MinCells, 0, tdmr.MaxCells)); err != nil {
+		return nil, err
+	}
+	cfg.Energy, cfg.Gain, cfg.MinCells = cmp.Or(cfg.Energy, 0.2), cmp.Or(cfg.Gain, 0.6), cmp.Or(cfg.MinCells, 64)
+	f, patterns := &DefectFinder{model: model, cfg: cfg}, float64(model.Patterns())
+	for pattern := range model.Patterns() {
+		f.offset += model.Mean(pattern) / patterns
+	}
+	for pattern := range model.Patterns() {
+		f.power += math.Pow(model.Mean(pattern)-f.offset, 2) / patterns
+	}
+	return f, nil
+}
+
+// Find writes 1 to dst for each defective cell and 0 for the others, and
+// returns the number of ones. llr is a detector's output for the read-back y.
+// A page of fewer than three rows or columns has squares as narrow as itself.
+func (f *DefectFinder) Find(dst *tdmr.Bits, y tdmr.Samples, llr tdmr.LLRs) (cells int, err error) {
+	if err := cmp.Or(checkModel(f.model), check.Samples("read-back", y), check.Shape("LLRs", llr, y.Rows, y.Cols)); err != nil {
+		return 0, err
+	}
+	if err := tdmr.Decide(&f.decisions, llr); err != nil {
+		return 0, err
+	}
+	if err := dst.Resize(y.Rows, y.Cols); err != nil {
+		return 0, err
+	}
+	f.markSquares(*dst, y)
+	least := f.cfg.MinCells
+	if f.cfg.LargestOnly {
+		f.eachRegion(*dst, 1, func(size int) bool {
+			least = max(least, size)
+			return false
+		})
+	}
+	kept := false
+	f.eachRegion(*dst, 1, func(size int) bool {
+		if size < least || kept && f.cfg.LargestOnly {
+			return true
+		}
+		kept, cells = true, cells+size
+		return false
+	})
+	if kept {
+		f.eachRegion(*dst, 0, func(size int) bool {
+			if size < f.cfg.MinCells {
+				cells += size
+			}
+			return size < f.cfg.MinCells
+		})
+	}
+	return cells, nil
+}
+
+// markSquares sets flags to the union of the defective squares.
+func (f *DefectFinder) markSquares(flags tdmr.Bits, y tdmr.Samples) {
+	f.margins = sized(f.margins, len(y.Data))
+	for r := range y.Rows {
+		for c, sample := range y.Row(r) {
+			sample -= f.offset
+			ideal := f.model.Mean(f.model.Pattern(f.decisions, r, c)) - f.offset
+			f.margins[r*y.Cols+c] = [2]float64{sample*sample - f.cfg.Energy*f.power, (sample - f.cfg.Gain*ideal) * ideal}
+		}
+	}
+	clear(flags.Data)
+	rows, cols := min(3, y.Rows), min(3, y.Cols)
+	for top := range y.Rows - rows + 1 {
+		for left := range y.Cols - cols + 1 {
+			var energy, gain float64
+			for r := top; r < top+rows; r++ {
+				for _, m := range f.margins[r*y.Cols+left:][:cols] {
+					energy, gain = energy+m[0], gain+m[1]
+				}
+			}
+			if energy < 0 || gain < 0 {
+				for k := range rows * cols {
+					flags.Set(top+k/cols, left+k%cols, 1)
+				}
+			}
+		}
+	}
+}
+
+// eachRegion finds the edge-connected regions of cells that hold value, and
+// inverts those for which flip says so.
+func (f *DefectFinder) eachRegion(flags tdmr.Bits, value uint8, flip func(size int) bool) {
+	f.seen, f.region = sized(f.seen, len(flags.Data)), sized(f.region, len(flags.Data))
+	clear(f.seen)
+	cols, size := int32(flags.Cols), 0
+	visit := func(cell int32) {
+		if flags.Data[cell] == value && !f.seen[cell] {
+			f.seen[cell], f.region[size] = true, cell
+			size++
+		}
+	}
+	for start := range flags.Data {
+		size = 0
+		visit(int32(start))
+		for next := 0; next < size; next++ {
+			cell := f.region[next]
+			if cell >= cols {
+				visit(cell - cols)
+			}
+			if int(cell+cols) < len(flags.Data) {
+				visit(cell + cols)
+			}
+			if cell%cols > 0 {
+				visit(cell - 1)
+			}
+			if cell%cols < cols-1 {
+				visit(cell + 1)
+			}
+		}
+		if size > 0 && flip(size) {
+			for _, cell := range f.region[:size] {
+				flags.Data[cell] ^= 1
+			}
+		}
+	}
+}

@@ -1,0 +1,131 @@
+package detector_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/detector"
+	"github.com/gotdmr/tdmr/internal/testutil"
+)
+
+func TestDefectFinderGrowsSquaresIntoRegions(t *testing.T) {
+	// Every letter is a silent cell. A is the largest region, round a hole o;
+	// B counts too; s is too small, and touches A only at a corner; t is too
+	// thin to hold a square.
+	const picture = "" +
+		"AAAAAAA.........." +
+		"AAAAAAA....BBBB.." +
+		"AAAAAAA....BBBB.." +
+		"AAAoAAAttt.BBBB.." +
+		"AAAAAAA.........." +
+		"AAAAAAA.........." +
+		"AAAAAAA....tttttt" +
+		".......sss.tttttt" +
+		".......sss......." +
+		".......sss......."
+	model, err := channel.NewLinearModel(tdmr.Track([]float64{1}), 0.1, channel.ModelConfig{})
+	require.NoError(t, err)
+	y := tdmr.Samples{Rows: 10, Cols: 17}
+	for _, cell := range picture {
+		y.Data = append(y.Data, map[rune]float64{'.': -1, 'o': -1}[cell])
+	}
+	for want, largestOnly := range map[string]bool{"AoB": false, "Ao": true} {
+		f, err := detector.NewDefectFinder(model, detector.DefectFinderConfig{Energy: 0.05, Gain: 0.05, MinCells: 10, LargestOnly: largestOnly})
+		require.NoError(t, err)
+		var flags tdmr.Bits
+		llr := testutil.Normal(testutil.Rand(1), 10, 17, 0)
+		cells, err := f.Find(&flags, y, llr)
+		require.NoError(t, err)
+		for i, cell := range picture {
+			require.Equal(t, strings.ContainsRune(want, cell), flags.Data[i] == 1, "cell %d", i)
+			cells -= int(flags.Data[i])
+		}
+		assert.Zero(t, cells)
+		assert.Zero(t, testing.AllocsPerRun(3, func() { _, _ = f.Find(&flags, y, llr) }))
+
+		cells, err = f.Find(&flags, tdmr.Track(make([]float64, 12)), tdmr.Track(make([]float64, 12)))
+		require.NoError(t, err)
+		assert.Equal(t, 12, cells)
+		_, err = f.Find(&flags, y, tdmr.LLRs{})
+		assert.ErrorIs(t, err, tdmr.ErrShape)
+		_, err = f.Find(nil, y, llr)
+		assert.ErrorIs(t, err, tdmr.ErrShape)
+		llr.Data[3] = math.NaN()
+		_, err = f.Find(&flags, y, llr)
+		assert.ErrorIs(t, err, tdmr.ErrNotFinite)
+	}
+	_, err = detector.NewDefectFinder(nil, detector.DefectFinderConfig{})
+	assert.ErrorIs(t, err, tdmr.ErrParameter)
+	_, err = detector.NewDefectFinder(model, detector.DefectFinderConfig{Gain: 2})
+	assert.ErrorIs(t, err, tdmr.ErrParameter)
+}
+
+// defectScore returns the share of the defects' cells that are found, the least
+// such share on a page, and the sound cells flagged on a page. cells of 0 is a
+// 38x38 square, and a gain of 1 a clean page.
+func defectScore(t *testing.T, rig *grainRig, cells int, gain float64, pages int) (found, worst, extra float64) {
+	cfg := channel.DefectConfig{Gain: gain}
+	defect, err := channel.NewRectangularDefect(rig.raw, rig.raw.Sigma(), 38, 38, cfg)
+	if cells > 0 {
+		defect, err = channel.NewConnectedDefect(rig.raw, rig.raw.Sigma(), cells, cfg)
+	}
+	require.NoError(t, err)
+	finder, err := detector.NewDefectFinder(rig.linear, detector.DefectFinderConfig{})
+	require.NoError(t, err)
+	d, rng := sova2DOf(t, rig.linear, false), testutil.Rand(5)
+	var y, llr tdmr.Samples
+	var flags tdmr.Bits
+	worst = 1
+	for range pages {
+		require.NoError(t, rig.design.After(defect).Transmit(&y, testutil.Bits(rng, 128, 256), rng))
+		_, err := d.Detect(&llr, y, tdmr.LLRs{})
+		require.NoError(t, err)
+		flagged, err := finder.Find(&flags, y, llr)
+		require.NoError(t, err)
+		hits := 0
+		for i, bad := range defect.Defect().Data {
+			if gain < 1 {
+				hits += int(bad & flags.Data[i])
+			}
+		}
+		share := float64(hits) / (38 * 38)
+		found, worst, extra = found+share/float64(pages), min(worst, share), extra+float64(flagged-hits)/float64(pages)
+	}
+	return found, worst, extra
+}
+
+func TestDefectFinderOnGrains(t *testing.T) {
+	rig := newGrainRig(t, 18, 15)
+	_, worst, extra := defectScore(t, rig, 0, 0, 5)
+	assert.Greater(t, worst, 0.95)
+	assert.Less(t, extra, float64(42*42-38*38), "a square reaches two cells past the defect")
+	_, _, extra = defectScore(t, rig, 0, 1, 5)
+	assert.Zero(t, extra)
+}
+
+func TestLongDefectFinderScores(t *testing.T) {
+	testutil.Long(t)
+	for _, setting := range [][2]float64{{18, 12}, {18, 15}, {27, 20}} {
+		rig := newGrainRig(t, setting[0], setting[1])
+		for _, c := range []struct {
+			name  string
+			cells int
+			gain  float64
+		}{{"deep square", 0, 0}, {"deep connected", 38 * 38, 0}, {"square at gain 0.3", 0, 0.3}, {"square at gain 0.5", 0, 0.5}} {
+			found, worst, extra := defectScore(t, rig, c.cells, c.gain, 30)
+			t.Logf("%v nm, %v dB, %s: found %.2f%%, worst page %.2f%%, %.0f sound cells flagged", setting[0], setting[1], c.name, 100*found, 100*worst, extra)
+			if c.gain < 0.5 {
+				assert.Greater(t, found, 0.95)
+			}
+		}
+		_, _, extra := defectScore(t, rig, 0, 1, 200)
+		t.Logf("%v nm, %v dB, clean: %.2f cells flagged on a page", setting[0], setting[1], extra)
+		assert.Less(t, extra, 32768*1e-3)
+	}
+}

@@ -1,0 +1,176 @@
+package detector
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/check"
+	"github.com/gotdmr/tdmr/internal/cpu"
+	"github.com/gotdmr/tdmr/internal/minsum"
+)
+
+const (
+	// MaxSOVA2DBox is the most cells in the rectangle round the stencil of a
+	// [SOVA2D]. A stencil of one column counts as two.
+	MaxSOVA2DBox = 12
+	// MaxSOVA2DStates is the largest product of a page's columns and the states
+	// of its [SOVA2D], which are 64 for a 3x3 stencil.
+	MaxSOVA2DStates = 1 << 28
+)
+
+// SOVA2DConfig holds the options of a [SOVA2D].
+type SOVA2DConfig struct {
+	// Printed takes the local region of eq 68 to be only the samples that
+	// depend on the bit, and holds the bits to its left at their decisions. By
+	// default the region is the whole length of those samples' rows, and the
+	// rival of eq 69 may differ anywhere in it. That makes fewer errors, and
+	// costs less.
+	Printed bool
+}
+
+// SOVA2D is the two-dimensional soft-output Viterbi detector (Garani and Vasić,
+// "Channels Engineering in Magnetic Recording: From Theory to Practice", eqs
+// 68-70). It goes down the page, and holds the rows above a bit at their
+// decisions. The bit's LLR is the difference between the least costs of a
+// region of samples with the bit at 1 and at 0, over all undecided bits. A cost
+// is minus a log-likelihood, priors included: eq 70 lacks its 1/(2σ²).
+//
+// It works in single precision. A standard deviation counts as at least 1e-4
+// of the spread of the model's samples, and a sample as at most 100 spreads.
+type SOVA2D struct {
+	strip     sovaStrip
+	printed   bool
+	plain     *sovaTables
+	predictor *NoisePredictor2D
+	predicted *sovaTables
+	last      tdmr.LLRs
+}
+
+// NewSOVA2D returns the detector for a model.
+func NewSOVA2D(model *channel.Model, cfg SOVA2DConfig) (*SOVA2D, error) {
+	if err := checkModel(model); err != nil {
+		return nil, err
+	}
+	box, err := newSOVABox(model)
+	if err != nil {
+		return nil, err
+	}
+	plain := box.tables(0, func(pattern int, _ []float64) (mean, variance float64) {
+		return model.Mean(pattern), model.Variance(pattern)
+	})
+	return &SOVA2D{strip: newSOVAStrip(box), printed: cfg.Printed, plain: plain}, nil
+}
+
+// NewPredictiveSOVA2D returns the detector with data-dependent noise
+// prediction (Fig. 21 of the survey). The noise in a sample's neighbours also
+// depends on bits outside the sample's stencil, so a first pass without
+// prediction decides those. Resume takes them from the last call instead.
+func NewPredictiveSOVA2D(p *NoisePredictor2D, cfg SOVA2DConfig) (*SOVA2D, error) {
+	if err := check.NotNil("noise predictor", p); err != nil {
+		return nil, err
+	}
+	d, err := NewSOVA2D(p.model, cfg)
+	if err != nil {
+		return nil, err
+	}
+	d.predictor, d.predicted = p, d.strip.tables(len(p.neighbours), p.regression)
+	return d, nil
+}
+
+// Detect implements [Detector].
+func (d *SOVA2D) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	if err := d.load(dst, y, prior); err != nil {
+		return tdmr.Status{}, err
+	}
+	d.strip.use(d.plain, nil, sovaMargin{})
+	d.pass(*dst, prior)
+	if d.predictor == nil {
+		return tdmr.Status{Iterations: 1, Converged: true}, nil
+	}
+	return tdmr.Status{Iterations: 2, Converged: true}, d.predictivePass(*dst, prior)
+}
+
+// Resume implements [Resumer].
+func (d *SOVA2D) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	if d.predictor == nil || d.last.Rows != y.Rows || d.last.Cols != y.Cols {
+		return d.Detect(dst, y, prior)
+	}
+	if err := d.load(dst, y, prior); err != nil {
+		return tdmr.Status{}, err
+	}
+	for i, llr := range d.last.Data {
+		d.strip.decide(i, llr, prior)
+	}
+	return tdmr.Status{Iterations: 1, Converged: true}, d.predictivePass(*dst, prior)
+}
+
+func (d *SOVA2D) load(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error {
+	if err := cmp.Or(check.NotNil("detector's model", d.plain), check.Page("read-back", y)); err != nil {
+		return err
+	}
+	if y.Cols > MaxSOVA2DStates/d.strip.states {
+		return fmt.Errorf("read-back: %w: %d columns of %d states, and the limit is %d in all", tdmr.ErrTooLarge, y.Cols, d.strip.states, MaxSOVA2DStates)
+	}
+	if err := prepareDetect(dst, y, prior); err != nil {
+		return err
+	}
+	inputs := 1
+	if d.predictor != nil {
+		inputs += len(d.predictor.neighbours)
+	}
+	d.strip.load(y, inputs)
+	return nil
+}
+
+func (d *SOVA2D) predictivePass(dst, prior tdmr.LLRs) error {
+	s := &d.strip
+	d.predictor.cleanNeighbours(s)
+	s.use(d.plain, d.predicted, d.predictor.margin)
+	d.pass(dst, prior)
+	if err := d.last.Resize(dst.Rows, dst.Cols); err != nil {
+		return err
+	}
+	copy(d.last.Data, dst.Data)
+	return nil
+}
+
+func (d *SOVA2D) pass(dst, prior tdmr.LLRs) {
+	for row := range dst.Rows {
+		d.strip.moveTo(row, prior)
+		if d.printed {
+			d.searchLocally(dst.Row(row), prior)
+		} else {
+			d.searchStrip(dst.Row(row), prior)
+		}
+	}
+}
+
+// searchStrip decides a row from the whole length of its strip.
+func (d *SOVA2D) searchStrip(llrs []float64, prior tdmr.LLRs) {
+	s, level := &d.strip, cpu.Best()
+	clear(s.aheadOf(s.steps - 1))
+	for step := s.steps - 1; step > 0; step-- {
+		minsum.Backward(level, s.aheadOf(step-1), s.branches(step), s.aheadOf(step), s.top[step])
+	}
+	before, after := s.startAt(0), s.spare
+	for col := range llrs {
+		llrs[col] = float64(minsum.Forward(level, after, s.branches(col), before, s.aheadOf(col), s.top[col]))
+		s.decide(s.row*s.cols+col, llrs[col], prior)
+		before, after = after, before
+	}
+}
+
+// searchLocally decides each bit of a row from the samples that depend on it.
+func (d *SOVA2D) searchLocally(llrs []float64, prior tdmr.LLRs) {
+	s, level := &d.strip, cpu.Best()
+	for col := range llrs {
+		clear(s.aheadOf(s.width - 1))
+		for k := s.width - 1; k > 0; k-- {
+			minsum.Backward(level, s.aheadOf(k-1), s.branches(col+k), s.aheadOf(k), s.top[col+k])
+		}
+		llrs[col] = float64(minsum.Forward(level, s.spare, s.branches(col), s.startAt(col), s.aheadOf(0), s.top[col]))
+		s.decide(s.row*s.cols+col, llrs[col], prior)
+	}
+}
