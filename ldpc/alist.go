@@ -149,7 +149,11 @@ func (f *matrixFile) list(half *alistHalf, i int) error {
 		if start == 0 {
 			start = f.lines.Line()
 		}
-		list = appendOnes(list, line)
+		// Only a long line can have been wrapped.
+		const wrapsFrom = 10
+		if list = appendOnes(list, line); len(line) < wrapsFrom || slices.Contains(line, 0) {
+			break
+		}
 	}
 	if len(list) != weight {
 		return lineError(start, "%s %d does not have the %d ones that its weight says (indices count from 1)", half.name, i+1, weight)
