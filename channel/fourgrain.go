@@ -81,8 +81,7 @@ type FourGrainConfig struct {
 type FourGrain struct {
 	odds    GrainOdds
 	method  TilingMethod
-	blocked float64 // the share of grains placed beside a covered cell
-	spare   sync.Pool
+	blocked [grainBands]float64
 }
 
 // CellsPerGrain is the mean area of a grain of a [FourGrain] channel, so a
@@ -104,8 +103,7 @@ func NewFourGrain(p2 float64, cfg FourGrainConfig) (*FourGrain, error) {
 	}
 	p4 := (1 - 2*p2) / 3
 	c := &FourGrain{odds: GrainOdds{2 * p4, p2, p2, p4}, method: cfg.Tiling}
-	c.blocked = blockedShare(c.odds)
-	c.spare.New = func() any { return new(tiler) }
+	c.blocked = blockedShares(c.odds)
 	return c, nil
 }
 
@@ -116,12 +114,13 @@ func (c *FourGrain) Frequencies() GrainOdds { return c.odds }
 func (c *FourGrain) Method() TilingMethod { return c.method }
 
 // Growth returns the probabilities with which [GrowthTiling] chooses the grain
-// that starts at an empty cell. The cell is blocked if its right neighbour is
-// covered or off the page. In the last row, tall grains are cut to one row.
-// The probability of a tiling is the product of these over its grains.
-func (c *FourGrain) Growth(blocked, lastRow bool) GrainOdds {
-	q := c.odds.growth(c.blocked, blocked)
-	if lastRow {
+// that starts at an empty cell, in the given row of a page of rows. The cell is
+// blocked if its right neighbour is covered or off the page. The odds are set
+// so that the frequencies hold in every row but the last, where tall grains are
+// cut short. The probability of a tiling is their product over its grains.
+func (c *FourGrain) Growth(row, rows int, blocked bool) GrainOdds {
+	q := c.odds.growth(c.blocked[grainBand(row)], blocked)
+	if row >= rows-1 {
 		return GrainOdds{Single: q.Single + q.Vertical, Horizontal: q.Horizontal + q.Square}
 	}
 	return q
@@ -133,10 +132,15 @@ type tiler struct {
 	places [2][]int32
 }
 
+var tilers = sync.Pool{New: func() any { return new(tiler) }}
+
 // Tile writes a random tiling of the given shape to dst.
 func (c *FourGrain) Tile(dst *Tiling, rows, cols int, rng *rand.Rand) error {
 	if err := check.Rand(rng); err != nil {
 		return err
+	}
+	if c.odds == (GrainOdds{}) {
+		return fmt.Errorf("channel: %w: not made by NewFourGrain", tdmr.ErrParameter)
 	}
 	if rows < 1 || cols < 1 {
 		return fmt.Errorf("tiling: %w: %dx%d", tdmr.ErrShape, rows, cols)
@@ -149,8 +153,8 @@ func (c *FourGrain) Tile(dst *Tiling, rows, cols int, rng *rand.Rand) error {
 		c.grow(*dst, rng)
 		return nil
 	}
-	t := c.spare.Get().(*tiler)
-	defer c.spare.Put(t)
+	t := tilers.Get().(*tiler)
+	defer tilers.Put(t)
 	t.dropGreedily(*dst, c.odds, rng)
 	return nil
 }
@@ -160,8 +164,8 @@ func (c *FourGrain) Transmit(dst *tdmr.Samples, x tdmr.Bits, rng *rand.Rand) err
 	if err := prepare(dst, x, rng); err != nil {
 		return err
 	}
-	t := c.spare.Get().(*tiler)
-	defer c.spare.Put(t)
+	t := tilers.Get().(*tiler)
+	defer tilers.Put(t)
 	if err := c.Tile(&t.tiling, x.Rows, x.Cols, rng); err != nil {
 		return err
 	}

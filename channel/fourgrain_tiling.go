@@ -2,6 +2,7 @@ package channel
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 )
@@ -59,40 +60,59 @@ func (d *grainDie) roll(word uint32) grainShape {
 	return grainShape(-((d[0]-u)>>63 + (d[1]-u)>>63 + (d[2]-u)>>63))
 }
 
-// blockedShare returns the share of grains that growth starts at blocked
-// cells. The odds depend on it, so it is found by fixed-point iteration on a
-// helix, which has no edges. The result is a constant of the model, good to
-// 0.001, which is why its generator is not the caller's.
-func blockedShare(p GrainOdds) float64 {
-	const width, ring, grains, settling, rounds = 1021, 1024, 1 << 15, 8, 24
-	var covered [ring]uint8
-	rng := rand.NewPCG(1, 2)
-	share, cell := 0.2, uint(0)
-	for round := range settling + rounds {
-		dice := [2]grainDie{newGrainDie(p.growth(share, false)), newGrainDie(p.growth(share, true))}
-		count := 0
-		for range grains {
-			for ; covered[cell%ring] != 0; cell++ {
-				covered[cell%ring] = 0
-			}
-			blocked := covered[(cell+1)%ring]
-			count += int(blocked)
-			s := dice[blocked].roll(uint32(rng.Uint64()))
-			tall, wide := uint8(s.extraRows()), uint(s.extraCols())
-			covered[(cell+width)%ring], covered[(cell+width+wide)%ring] = tall, tall
-			cell += 1 + wide
-		}
-		// After settling, each round adds one term to a mean.
-		share += (float64(count)/grains - share) / float64(max(round-settling+1, 1))
+// grainBands is the number of bands of rows, each twice as deep as the last,
+// that have odds of their own. The last band has no end.
+const grainBands = 10
+
+func grainBand(row int) int { return min(bits.Len(uint(row)), grainBands-1) }
+
+// blockedShares returns, for each band, the share of grains that growth starts
+// at blocked cells. It is zero in the first row, and where dominoes abound it
+// takes hundreds of rows to settle. The odds depend on it, so it is found by
+// fixed-point iteration on a helix, which has no sides. The result is a
+// constant of the model, which is why its generator is not the caller's.
+func blockedShares(p GrainOdds) (shares [grainBands]float64) {
+	const width, ring = 4095, 4096 * 2
+	type helix struct {
+		covered [ring]uint8
+		cell    uint
 	}
-	return share
+	rng := rand.NewPCG(1, 2)
+	growUntil := func(h *helix, row uint, share float64) float64 {
+		dice := [2]grainDie{newGrainDie(p.growth(share, false)), newGrainDie(p.growth(share, true))}
+		grains, blocked := 0, 0
+		for ; h.cell < row*width; h.cell++ {
+			if h.covered[h.cell%ring] != 0 {
+				h.covered[h.cell%ring] = 0
+				continue
+			}
+			isBlocked := h.covered[(h.cell+1)%ring]
+			grains, blocked = grains+1, blocked+int(isBlocked)
+			s := dice[isBlocked].roll(uint32(rng.Uint64()))
+			tall, wide := uint8(s.extraRows()), uint(s.extraCols())
+			h.covered[(h.cell+width)%ring], h.covered[(h.cell+width+wide)%ring] = tall, tall
+			h.cell += wide
+		}
+		return float64(blocked) / float64(grains)
+	}
+	var h helix
+	growUntil(&h, 1, 0)
+	for band := 1; band < grainBands; band++ {
+		// Only the first bands differ much from the one before.
+		share := shares[band-1]
+		for range max(5-band, 0) {
+			trial := h
+			share = growUntil(&trial, 1<<band, share)
+		}
+		shares[band] = growUntil(&h, 1<<band, share)
+	}
+	return shares
 }
 
 // grow covers the empty tiling t in raster order.
 func (c *FourGrain) grow(t Tiling, rng *rand.Rand) {
 	for r := range t.Rows {
-		last := r == t.Rows-1
-		dice := [2]grainDie{newGrainDie(c.Growth(false, last)), newGrainDie(c.Growth(true, last))}
+		dice := [2]grainDie{newGrainDie(c.Growth(r, t.Rows, false)), newGrainDie(c.Growth(r, t.Rows, true))}
 		row := t.Row(r)
 		for col := 0; col < len(row); col++ {
 			if row[col] != 0 {

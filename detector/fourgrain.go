@@ -66,7 +66,7 @@ func NewFourGrain(ch *channel.FourGrain, cfg FourGrainConfig) (*FourGrain, error
 	if err := check.Range("sweeps", cfg.Sweeps, 0, 1<<20); err != nil {
 		return nil, err
 	}
-	return &FourGrain{strips: newGrainStrips(ch), rows: cmp.Or(cfg.Rows, 3), sweeps: cmp.Or(cfg.Sweeps, 2)}, nil
+	return &FourGrain{strips: grainStrips{channel: ch}, rows: cmp.Or(cfg.Rows, 3), sweeps: cmp.Or(cfg.Sweeps, 2)}, nil
 }
 
 func checkFourGrain(ch *channel.FourGrain) error {
@@ -189,7 +189,7 @@ func NewFourGrainOneRow(ch *channel.FourGrain) (*FourGrainOneRow, error) {
 	vertical, square := p.Vertical/channel.CellsPerGrain, p.Square/channel.CellsPerGrain
 	runs := 1 - square
 	return &FourGrainOneRow{
-		strips: newGrainStrips(ch),
+		strips: grainStrips{channel: ch},
 		from:   grainMessage{(runs - vertical - square) / runs, vertical / runs, square / runs},
 		// A grain that goes on below shows a bit that is a fair coin.
 		to: grainMessage{1, 0.5, 0.5},

@@ -40,10 +40,9 @@ func (s grainStrip) height() int { return s.top() + s.end - s.first + min(len(s.
 
 // grainStrips solves strips of a page.
 type grainStrips struct {
-	// odds is indexed by [in the last row][in the last column].
-	odds [2][2]channel.GrainOdds
-	// crowding is how much likelier a narrow grain is at a blocked cell.
-	crowding float64
+	channel *channel.FourGrain
+	// odds is for the rows of the strip in hand, those of messages included.
+	odds [mosaic.MaxRows]grainRowOdds
 
 	kept            []mosaic.Trellis
 	isKept          []bool
@@ -56,15 +55,13 @@ type grainStrips struct {
 	raw             []grainMessage
 }
 
-func newGrainStrips(ch *channel.FourGrain) grainStrips {
-	var g grainStrips
-	for row := range 2 {
-		for col := range 2 {
-			g.odds[row][col] = ch.Growth(col == 1, row == 1)
-		}
-	}
-	g.crowding = 1 / (g.odds[0][0].Single + g.odds[0][0].Vertical)
-	return g
+// grainRowOdds is the growth of one row of the page.
+type grainRowOdds struct {
+	// at holds the odds at a free cell and at the row's last.
+	at [2]channel.GrainOdds
+	// crowding is how much likelier a narrow grain is at a blocked cell of the
+	// row below. A tall grain that blocks one carries that factor.
+	crowding float64
 }
 
 // reset forgets the trellises of the last page.
@@ -75,17 +72,17 @@ func (g *grainStrips) reset(strips, cells int) {
 
 func grainResized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// rowOdds returns the odds inside row r and at its last cell.
-func (g *grainStrips) rowOdds(p *grainPage, r int) *[2]channel.GrainOdds {
-	if r == p.bits.Rows-1 {
-		return &g.odds[1]
-	}
-	return &g.odds[0]
-}
-
 // solve writes to dst, for each cell of s, the ratio of the likelihoods that
 // its bit is and is not the one read.
 func (g *grainStrips) solve(dst tdmr.LLRs, p *grainPage, s grainStrip) error {
+	for row := range s.height() {
+		r := s.first - s.top() + row
+		below := g.channel.Growth(r+1, dst.Rows, false)
+		g.odds[row] = grainRowOdds{
+			at:       [2]channel.GrainOdds{g.channel.Growth(r, dst.Rows, false), g.channel.Growth(r, dst.Rows, true)},
+			crowding: 1 / (below.Single + below.Vertical),
+		}
+	}
 	t, err := g.trellis(p, s)
 	if err != nil {
 		return err
@@ -96,7 +93,7 @@ func (g *grainStrips) solve(dst tdmr.LLRs, p *grainPage, s grainStrip) error {
 		return errNoTiling(s.first, col)
 	}
 	for r := s.first; r < s.end; r++ {
-		g.ratios(dst.Row(r), p, s, r)
+		g.ratios(dst.Row(r), s, r)
 	}
 	return nil
 }
@@ -125,7 +122,7 @@ func (g *grainStrips) findOptions(p *grainPage, s grainStrip) {
 	g.options = grainResized(g.options, height*cols)
 	for i := range height {
 		r := s.first - s.top() + i
-		odds := g.rowOdds(p, r)
+		odds := &g.odds[i].at
 		inside, last, always := likelyGrains(odds[0]), likelyGrains(odds[1]), mosaic.Crowdable
 		switch {
 		case r < s.first:
@@ -171,14 +168,15 @@ func (g *grainStrips) weigh(p *grainPage, s grainStrip) {
 	set := func(c, row int, single, vertical, horizontal, square float64) {
 		w := grainCell(&g.weights[c], row)
 		w[mosaic.Single], w[mosaic.Vertical], w[mosaic.Horizontal], w[mosaic.Square] = single, vertical, horizontal, square
-		w[mosaic.BlockingVertical], w[mosaic.BlockingSquare] = g.crowding*vertical, g.crowding*square
+		w[mosaic.BlockingVertical], w[mosaic.BlockingSquare] = g.odds[row].crowding*vertical, g.odds[row].crowding*square
 	}
 	agree := p.agree.Row(s.first)
 	for c, m := range s.above {
 		set(c, 0, m.none, m.vertical*agree[c], 0, m.square*agree[min(c+1, last)])
 	}
 	for r := s.first; r < s.end; r++ {
-		odds, row := g.rowOdds(p, r), s.top()+r-s.first
+		row := s.top() + r - s.first
+		odds := &g.odds[row].at
 		agree, under := p.agree.Row(r), p.agree.Row(min(r+1, s.end-1))
 		crosses := r == s.end-1 && s.below != nil
 		for c := range agree {
@@ -201,15 +199,16 @@ func (g *grainStrips) weigh(p *grainPage, s grainStrip) {
 // tallCavity returns the cavities of the domino and the square at a cell,
 // blocking or not.
 func (g *grainStrips) tallCavity(c, row int) (vertical, square float64) {
-	u := grainCell(&g.cavity[c], row)
-	return u[mosaic.Vertical] + g.crowding*u[mosaic.BlockingVertical], u[mosaic.Square] + g.crowding*u[mosaic.BlockingSquare]
+	u, crowding := grainCell(&g.cavity[c], row), g.odds[row].crowding
+	return u[mosaic.Vertical] + crowding*u[mosaic.BlockingVertical], u[mosaic.Square] + crowding*u[mosaic.BlockingSquare]
 }
 
 // ratios writes 1 + last/other for each cell of row r: last is the weight of
 // the tilings in which the cell ends its grain, without the cell's own prior,
 // and other that of the rest, in which that prior plays no part.
-func (g *grainStrips) ratios(dst []float64, p *grainPage, s grainStrip, r int) {
-	odds, row := g.rowOdds(p, r), s.top()+r-s.first
+func (g *grainStrips) ratios(dst []float64, s grainStrip, r int) {
+	row := s.top() + r - s.first
+	odds := &g.odds[row].at
 	var lastFromLeft, otherFromLeft float64
 	for c := range dst {
 		edge := 0
@@ -223,7 +222,7 @@ func (g *grainStrips) ratios(dst []float64, p *grainPage, s grainStrip, r int) {
 		other := otherFromLeft + vertical*w[mosaic.Vertical] + u[mosaic.Horizontal]*w[mosaic.Horizontal] + square
 		lastFromLeft, otherFromLeft = u[mosaic.Horizontal]*odds[edge].Horizontal, square
 		if row > 0 {
-			oddsVertical, oddsSquare := g.odds[0][edge].Vertical, g.odds[0][edge].Square
+			oddsVertical, oddsSquare := g.odds[row-1].at[edge].Vertical, g.odds[row-1].at[edge].Square
 			if r == s.first {
 				oddsVertical, oddsSquare = s.above[c].vertical, s.above[c].square
 			}
@@ -253,9 +252,9 @@ func (g *grainStrips) sendDown(dst []grainMessage, s grainStrip) {
 	row := s.height() - 2
 	g.raw = grainResized(g.raw, len(dst))
 	for c := range g.raw {
-		q := &g.odds[0][0]
+		q := &g.odds[row].at[0]
 		if c == len(dst)-1 {
-			q = &g.odds[0][1]
+			q = &g.odds[row].at[1]
 		}
 		vertical, square := g.tallCavity(c, row)
 		g.raw[c] = grainMessage{grainCell(&g.cavity[c], row+1)[mosaic.Single], vertical * q.Vertical, square * q.Square}

@@ -54,19 +54,19 @@ func (s *Solver) backward(cavity, weights []Column, t *Trellis) {
 	s.carry = append(s.carry[:0], 1)
 	for c := len(t.spans) - 1; c >= 0; c-- {
 		sp := t.spans[c]
-		entered := s.alpha[nodes:][:sp.exits]
+		leaving := exits[len(exits)-int(sp.exits):]
 		nodes -= int(sp.nodes)
 		alpha := s.alpha[nodes:][:sp.nodes]
 
 		// Scale so that the paths through this column sum to 1.
-		carry, total := s.carry[:len(entered)], 0.0
-		for i, a := range entered {
-			total += a * carry[i]
+		carry, total := s.carry[:len(leaving)], 0.0
+		for i, id := range leaving {
+			total += bounded(alpha[id]*s.scale[c]) * carry[i]
 		}
 		s.beta = roomy(s.beta, len(alpha))
 		beta, norm := s.beta, 1/total
 		clear(beta)
-		for i, id := range exits[len(exits)-len(carry):] {
+		for i, id := range leaving {
 			beta[id] = bounded(carry[i]*norm) * s.scale[c]
 		}
 
