@@ -33,6 +33,12 @@ const (
 	UnitEnergy
 	// Separable makes the target a monic column times a monic row.
 	Separable
+	// Whitening makes the target symmetric about its middle, with a spectrum
+	// whose geometric mean is 1. It is not from the survey. The error that
+	// [Monic] leaves in two dimensions is coloured like the target; this one is
+	// nearly white, as detectors assume. The target has odd sides and at most
+	// 81 taps. [LMS] can keep it but not adapt it.
+	Whitening
 )
 
 // GPRConfig holds the options of a [GPR] design.
@@ -114,6 +120,8 @@ func DesignGPR(written []tdmr.Bits, read []tdmr.Samples, cfg GPRConfig) (*GPR, e
 		target, err = problem.unitEnergy()
 	case cfg.Constraint == Separable:
 		target, err = problem.separable(layout.targetRows, layout.targetCols)
+	case cfg.Constraint == Whitening:
+		target, err = problem.whitening(layout.stencil)
 	default:
 		target, err = monicMinimum(problem.cost, layout.anchor())
 	}

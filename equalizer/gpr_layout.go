@@ -37,6 +37,9 @@ func newGPRLayout(x tdmr.Bits, y tdmr.Samples, cfg GPRConfig) (gprLayout, error)
 		return l, fmt.Errorf("partial response: %w: an equalizer of %dx%d and a target of %dx%d, and the limit of each is %d taps",
 			tdmr.ErrTooLarge, l.rows, l.cols, l.targetRows, l.targetCols, MaxGPRTaps)
 	}
+	if cfg.Constraint == Whitening && (l.targetRows*l.targetCols%2 == 0 || l.targetRows*l.targetCols > maxWhiteningTaps) {
+		return l, fmt.Errorf("target: %w: %dx%d, and a whitening one has odd sides and at most %d taps", tdmr.ErrParameter, l.targetRows, l.targetCols, maxWhiteningTaps)
+	}
 	first := channel.Offset{Row: (l.targetRows - 1) / 2, Col: (l.targetCols - 1) / 2}
 	if l.causal {
 		first = channel.Offset{}
@@ -51,7 +54,7 @@ func (cfg GPRConfig) validate() error {
 	err := cmp.Or(
 		check.Range("equalizer's rows", cfg.EqualizerRows, 0, tdmr.MaxCells), check.Range("equalizer's columns", cfg.EqualizerCols, 0, tdmr.MaxCells),
 		check.Range("target's rows", cfg.TargetRows, 0, tdmr.MaxCells), check.Range("target's columns", cfg.TargetCols, 0, tdmr.MaxCells),
-		check.Range("constraint", cfg.Constraint, Monic, Separable), check.Bits("border", tdmr.Track([]uint8{cfg.Border})))
+		check.Range("constraint", cfg.Constraint, Monic, Whitening), check.Bits("border", tdmr.Track([]uint8{cfg.Border})))
 	if err != nil || cfg.Target.Rows == 0 && cfg.Target.Cols == 0 && len(cfg.Target.Data) == 0 {
 		return err
 	}

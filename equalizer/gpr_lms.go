@@ -28,6 +28,9 @@ func NewLMS(cfg GPRConfig) (*LMS, error) {
 	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
+	if cfg.Constraint == Whitening {
+		return nil, fmt.Errorf("constraint: %w: LMS cannot find a whitening target; start from a design, with GPR.LMS", tdmr.ErrParameter)
+	}
 	cfg.Target = cfg.Target.Clone()
 	return &LMS{cfg: cfg}, nil
 }
@@ -102,7 +105,7 @@ func (l *LMS) start(x tdmr.Bits, y tdmr.Samples) (err error) {
 func (l *LMS) targetRule(g []float64) func(gain float64, levels []float64) {
 	anchor, cols := l.layout.anchor(), l.layout.targetCols
 	switch {
-	case !l.cfg.Target.Empty():
+	case !l.cfg.Target.Empty() || l.cfg.Constraint == Whitening:
 		return func(float64, []float64) {}
 	case l.cfg.Constraint == UnitEnergy:
 		return func(gain float64, levels []float64) {

@@ -241,3 +241,61 @@ func TestGPRRefusesPoorInput(t *testing.T) {
 	_, err = lms.GPR()
 	assert.ErrorIs(t, err, tdmr.ErrSingular)
 }
+
+func TestWhiteningTargetIsOptimalAndLeavesWhiteError(t *testing.T) {
+	mask := tdmr.Samples{Rows: 3, Cols: 3, Data: []float64{.06, .3, .09, .2, 1, .25, .05, .35, .08}}
+	isi, err := channel.NewISI(mask, 0.4, channel.ISIConfig{})
+	require.NoError(t, err)
+	written, read, err := channel.Record(isi, 1, 100, 100, testutil.Rand(6))
+	require.NoError(t, err)
+	design := func(cfg equalizer.GPRConfig) *equalizer.GPR {
+		g, err := equalizer.DesignGPR(written, read, cfg)
+		require.NoError(t, err)
+		return g
+	}
+	// neighbourly returns the correlation of the error between adjacent tracks.
+	neighbourly := func(g *equalizer.GPR) float64 {
+		y, a := gprRegression(written, read, g.Taps(), g.Target())
+		var z, ideal mat.VecDense
+		z.MulVec(y, mat.NewVecDense(25, g.Taps().Data))
+		ideal.MulVec(a, mat.NewVecDense(9, g.Target().Data))
+		z.SubVec(&z, &ideal)
+		e := z.RawVector().Data
+		return floats.Dot(e[96:], e[:len(e)-96]) / floats.Dot(e, e)
+	}
+	white := design(equalizer.GPRConfig{Constraint: equalizer.Whitening})
+	// 9,200 samples fix a correlation to 0.01.
+	assert.InDelta(t, 0, neighbourly(white), 0.04)
+	assert.Greater(t, neighbourly(design(equalizer.GPRConfig{})), 0.2)
+
+	geometricMean := func(g []float64) float64 {
+		sum := 0.0
+		for i := range 2500 {
+			spectrum := 0.0
+			for k, tap := range g {
+				spectrum += tap * math.Cos(2*math.Pi*float64(i/50*(k/3-1)+i%50*(k%3-1))/50)
+			}
+			sum += math.Log(spectrum)
+		}
+		return math.Exp(sum / 2500)
+	}
+	assert.InDelta(t, 1, geometricMean(white.Target().Data), 1e-4)
+	for k := range 10 {
+		rival, change := white.Target(), 0.01*float64(k/5*2-1)
+		rival.Data[k%5] += change
+		rival.Data[8-k%5] += change
+		floats.Scale(1/geometricMean(rival.Data), rival.Data)
+		assert.Greater(t, design(equalizer.GPRConfig{Target: rival}).MSE(), white.MSE())
+	}
+
+	_, err = equalizer.DesignGPR(written, read, equalizer.GPRConfig{Constraint: equalizer.Whitening, TargetCols: 2})
+	assert.ErrorIs(t, err, tdmr.ErrParameter)
+	_, err = equalizer.NewLMS(equalizer.GPRConfig{Constraint: equalizer.Whitening})
+	assert.ErrorIs(t, err, tdmr.ErrParameter)
+	lms := white.LMS()
+	_, err = lms.Adapt(written[0], read[0], 0.01)
+	require.NoError(t, err)
+	adapted, err := lms.GPR()
+	require.NoError(t, err)
+	assert.Equal(t, white.Target(), adapted.Target())
+}
