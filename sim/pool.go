@@ -50,6 +50,13 @@ func (p *pool) failLocked(err error) {
 	p.changed.Broadcast()
 }
 
+// unlocked calls the user's code, whose panic must not be masked by another.
+func (p *pool) unlocked(f func()) {
+	p.mu.Unlock()
+	defer p.mu.Lock()
+	f()
+}
+
 // run does the tasks in order, and returns when all have. A worker helps an
 // open point before it starts a task if helpFirst is set, and otherwise once
 // no task is left.
@@ -78,9 +85,8 @@ func (p *pool) run(ctx context.Context, helpFirst bool, tasks []func(context.Con
 					task := tasks[0]
 					tasks = tasks[1:]
 					running++
-					p.mu.Unlock()
-					err := task(inner)
-					p.mu.Lock()
+					var err error
+					p.unlocked(func() { err = task(inner) })
 					running--
 					if err != nil {
 						p.failLocked(err)
@@ -107,7 +113,10 @@ type measurement struct {
 	shard  shard
 	quota  quota
 	record *pointRecord
+	// awaited marks a point whose caller waits for its end, and takes its error.
+	awaited bool
 
+	active  int             // Workers in pool.work.
 	next    int64           // The first position not handed out.
 	issued  int             // Chunks handed out and not yet recorded.
 	waiting map[int64]chunk // Chunks done ahead of their turn, by position.
@@ -131,8 +140,8 @@ func (m *measurement) wantsFrames() bool {
 }
 
 // measure runs m, with the help of idle workers, until it needs no more
-// frames; if wait is set, until the last of them is recorded too.
-func (p *pool) measure(ctx context.Context, m *measurement, wait bool) error {
+// frames; if it is awaited, until the last of its workers has left too.
+func (p *pool) measure(ctx context.Context, m *measurement) error {
 	defer context.AfterFunc(ctx, func() {
 		p.mu.Lock()
 		defer p.mu.Unlock()
@@ -150,7 +159,7 @@ func (p *pool) measure(ctx context.Context, m *measurement, wait bool) error {
 	p.changed.Broadcast()
 	p.work(m)
 	p.open = slices.DeleteFunc(p.open, func(o *measurement) bool { return o == m })
-	for wait && !m.ended() && p.err == nil {
+	for m.awaited && m.active > 0 {
 		p.changed.Wait()
 	}
 	return cmp.Or(p.err, m.err)
@@ -158,6 +167,11 @@ func (p *pool) measure(ctx context.Context, m *measurement, wait bool) error {
 
 // work runs chunks of m while it wants them. The caller holds the lock.
 func (p *pool) work(m *measurement) {
+	m.active++
+	defer func() {
+		m.active--
+		p.changed.Broadcast()
+	}()
 	var r *runner
 	unit := int64(1)
 	if m.curve.NewBatch != nil {
@@ -170,27 +184,27 @@ func (p *pool) work(m *measurement) {
 		}
 		// Near the end, leave the other workers their share, in whole batches.
 		left := m.quota.frames - m.next
-		start, n := m.next, min(size, left, (left/int64(p.workers)/unit+1)*unit)
+		share := min(left/int64(p.workers), maxChunk)/unit*unit + unit
+		start, n := m.next, min(size, left, share)
 		m.next += n
 		m.issued++
-		p.mu.Unlock()
 
 		var c chunk
-		if r == nil {
-			r, c.err = newRunner(m.curve, m.record.X, m.stream)
-		}
-		if c.err == nil {
-			c = m.runChunk(r, start, n)
-		}
+		p.unlocked(func() {
+			if r == nil {
+				r, c.err = newRunner(m.curve, m.record.X, m.stream)
+			}
+			if c.err == nil {
+				c = m.runChunk(r, start, n)
+			}
+		})
 		if c.took < chunkTime {
 			size = min(2*size, maxChunk)
 		} else if c.took > 4*chunkTime {
 			size = max(size/2, unit)
 		}
-
-		p.mu.Lock()
-		if err := m.accept(start, c); err != nil {
-			p.failLocked(fmt.Errorf("%v: %w", m.record.pointKey, err))
+		if m.accept(start, c); m.err != nil && !m.awaited {
+			p.failLocked(m.err)
 		}
 		p.changed.Broadcast()
 	}
@@ -210,7 +224,7 @@ func (m *measurement) runChunk(r *runner, start, n int64) chunk {
 
 // accept records every chunk whose turn has come. Whatever lies past the
 // stop is dropped, errors too, since one worker would not have met it.
-func (m *measurement) accept(start int64, c chunk) error {
+func (m *measurement) accept(start int64, c chunk) {
 	m.seen.add(c.sum.counts)
 	m.waiting[start] = c
 	rec, t := m.record, &m.record.Tally
@@ -235,9 +249,7 @@ func (m *measurement) accept(start int64, c chunk) error {
 		m.busy += c.took
 		rec.Elapsed = time.Since(m.origin)
 		if rec.settle(m.quota); rec.Stopped == Unfinished && c.err != nil {
-			m.err = c.err
-			return c.err
+			m.err = fmt.Errorf("%v: %w", rec.pointKey, c.err)
 		}
 	}
-	return nil
 }

@@ -15,7 +15,7 @@ import (
 // stateStem is the start of the names of a figure's state files.
 func (s *Study) stateStem(base string) string {
 	if s.options.quick {
-		return base + ".quick"
+		return base + quickSuffix
 	}
 	return base
 }
@@ -31,14 +31,18 @@ func (s *Study) newSession(base string) *session {
 
 // resume loads the state of this process's shard.
 func (s *Study) resume(ses *session, fig Figure, plans []curvePlan) error {
+	all := s.options.fresh && s.options.curves == nil
+	if s.options.curves != nil {
+		ses.remedy += " all, without -curves"
+	}
 	name := ses.figure
 	if ses.shard.Count > 0 {
 		name += fmt.Sprintf("%s%d-of-%d", shardInfix, ses.shard.Index, ses.shard.Count)
 	}
-	if err := ses.load(filepath.Join(s.options.out, name+stateSuffix), s.options.fresh); err != nil {
+	if err := ses.load(filepath.Join(s.options.out, name+stateSuffix), all); err != nil {
 		return err
 	}
-	if s.options.fresh && s.options.curves == nil {
+	if all {
 		ses.state.Points, ses.state.Values = nil, nil
 	} else if s.options.fresh {
 		for _, plan := range plans {

@@ -73,10 +73,10 @@ func slurmShard(getenv func(string) string) (shard, error) {
 		id, n := number("SLURM_ARRAY_TASK_ID"), number("SLURM_ARRAY_TASK_COUNT")
 		first, step := optional("SLURM_ARRAY_TASK_MIN", 0), max(optional("SLURM_ARRAY_TASK_STEP", 1), 1)
 		last := optional("SLURM_ARRAY_TASK_MAX", first+(n-1)*step)
-		// An array such as 2,5 or 3 is most likely the rerun of some tasks of
+		// An array such as 2,3,7 or 5 is most likely the rerun of some tasks of
 		// a larger one, whose size Slurm no longer knows.
-		if err == nil && (first > 1 || last != first+(n-1)*step || id < first || id > last || (id-first)%step != 0) {
-			err = fmt.Errorf("%w: Slurm's task %d of %d, numbered %d to %d, is not of an even array from 0 or 1",
+		if err == nil && (n == 1 && id > 1 || last != first+(n-1)*step || id < first || id > last || (id-first)%step != 0) {
+			err = fmt.Errorf("%w: Slurm's task %d of %d, numbered %d to %d, is not of an evenly numbered array",
 				tdmr.ErrParameter, id, n, first, last)
 		}
 		index, count, sharded = (id-first)/step, n, true

@@ -20,6 +20,7 @@ const (
 	stateFormat   = "tdmr sweep state"
 	stateVersion  = 1
 	stateSuffix   = ".state"
+	quickSuffix   = ".quick"
 	shardInfix    = ".shard-"
 	maxStateBytes = 1 << 28
 )

@@ -123,6 +123,9 @@ func (s *Study) Parse(args []string) error {
 		s.Setting("-"+f.Name, value)
 	}
 	s.options.given = given
+	if s.options.merge && !given["seed"] {
+		s.adoptSeed()
+	}
 	return s.options.settle(s.getenv)
 }
 
@@ -174,6 +177,9 @@ func (s *Study) Run(ctx context.Context, figures ...Figure) error {
 		if err := a.produce(ctx, s, a.base, a.plans); err != nil {
 			return err
 		}
+	}
+	if s.options.shard.Count > 0 {
+		fmt.Fprintf(s.Stderr, "%v is done; once all are, -merge writes the figures\n", s.options.shard)
 	}
 	return nil
 }

@@ -98,7 +98,7 @@ func (s *session) sweep(ctx context.Context, curves []Curve, plans []curvePlan) 
 			m := s.plan(pointKey{Curve: curve.Name, X: x}, curve, plan.stop)
 			all, records = append(all, m), append(records, m.record)
 			if !m.ended() {
-				tasks = append(tasks, func(ctx context.Context) error { return s.measure(ctx, m, false) })
+				tasks = append(tasks, func(ctx context.Context) error { return s.measure(ctx, m) })
 			}
 		}
 	}

@@ -98,7 +98,8 @@ func (j *Job) Measure(ctx context.Context, curve Curve, x float64, stop Stop) (P
 		m.record.Program = s.program
 		s.mu.Unlock()
 	}
-	if err := s.measure(ctx, m, true); err != nil {
+	m.awaited = true
+	if err := s.measure(ctx, m); err != nil {
 		return Point{}, err
 	}
 	return m.record.point(), nil
