@@ -1,0 +1,192 @@
+package segments
+
+import (
+	"math"
+	"slices"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gotdmr/tdmr/internal/cpu"
+	"github.com/gotdmr/tdmr/internal/vmath"
+)
+
+const (
+	// blockSteps keeps the weights of a block of a small trellis in the first
+	// cache. Between blocks, only checkpoints are kept.
+	blockSteps = 32
+	// sameWeight is the relative difference within which a segment has met its
+	// old weights. No later step can enlarge it.
+	sameWeight = 1e-11
+)
+
+// sweep is BCJR on eight segments of one length.
+type sweep struct {
+	block
+	level  cpu.Level
+	length int
+	// y and llr are the samples and the priors, by step. llr may be empty.
+	y, llr, ext []vector
+	// alphas and betas hold the weights before each block, and after the last.
+	alphas, betas []vector
+	candidate     []vector
+}
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// run writes the extrinsic LLR of each step to ext, whose length is a multiple
+// of eight. y starts taps-1 samples earlier. alpha and beta come in as the
+// logarithms of the weights at the start and at the end, and leave as those at
+// the other end. run reports false if it cannot vouch for the result.
+func (s *sweep) run(ext, y, prior, alpha, beta []float64) bool {
+	s.prepare(len(ext)/lanes, y, prior)
+	last := s.blocks()
+	s.seed(s.checkpoint(s.alphas, 0), 0, alpha)
+	for round := 0; round == 0 || round < lanes && s.handOver(s.alphas, 0, last, 1); round++ {
+		for i := range last {
+			if !s.keep(s.checkpoint(s.alphas, i+1), s.advance(i), round) {
+				break
+			}
+		}
+	}
+	s.seed(s.checkpoint(s.betas, last), lanes-1, beta)
+	for round := 0; round == 0 || round < lanes && s.handOver(s.betas, last, 0, -1); round++ {
+		for i := last - 1; i >= 0; i-- {
+			if !s.keep(s.checkpoint(s.betas, i), s.retreat(ext, i), round) {
+				break
+			}
+		}
+	}
+	s.harvest(alpha, s.checkpoint(s.alphas, last), lanes-1)
+	s.harvest(beta, s.checkpoint(s.betas, 0), 0)
+	return !math.IsNaN(floats.Sum(ext)) || !floats.HasNaN(ext)
+}
+
+func (s *sweep) prepare(length int, y, prior []float64) {
+	n := len(s.place)
+	s.length = length
+	s.y, s.llr = resize(s.y, length+s.taps-1), resize(s.llr, len(prior)/lanes)
+	s.gamma, s.prior, s.ext = resize(s.gamma, blockSteps*s.count), resize(s.prior, 2*blockSteps), resize(s.ext, blockSteps)
+	s.alpha, s.beta, s.candidate = resize(s.alpha, (blockSteps+1)*n), resize(s.beta, 2*n), resize(s.candidate, n)
+	s.alphas, s.betas = resize(s.alphas, (s.blocks()+1)*n), resize(s.betas, (s.blocks()+1)*n)
+	interleave(s.level, s.y, y, length)
+	if len(prior) > 0 {
+		interleave(s.level, s.llr, prior, length)
+		return
+	}
+	for i := range s.prior {
+		s.prior[i] = splat(s.fromLog(0))
+	}
+}
+
+func (s *sweep) blocks() int { return (s.length + blockSteps - 1) / blockSteps }
+
+func (s *sweep) checkpoint(all []vector, i int) []vector {
+	return all[i*len(s.place):][:len(s.place)]
+}
+
+// advance runs forward over block i from its checkpoint, and returns the
+// weights after it.
+func (s *sweep) advance(i int) []vector {
+	first := i * blockSteps
+	s.steps = min(blockSteps, s.length-first)
+	s.loadMetrics(s.level, s.y[first:])
+	s.exponentiate(s.gamma[:s.steps*s.count])
+	if len(s.llr) > 0 {
+		s.loadPriors(s.level, s.llr[first:])
+		s.exponentiate(s.prior[:2*s.steps])
+	}
+	copy(s.alpha, s.checkpoint(s.alphas, i))
+	s.forward(s.level)
+	return s.checkpoint(s.alpha, s.steps)
+}
+
+// retreat runs backward over block i from its checkpoint, writes its LLRs, and
+// returns the weights before it.
+func (s *sweep) retreat(ext []float64, i int) []vector {
+	s.advance(i)
+	copy(s.beta, s.checkpoint(s.betas, i+1))
+	s.backward(s.level, s.ext)
+	separate(s.level, ext[i*blockSteps:], s.ext[:s.steps], s.length)
+	return s.checkpoint(s.beta, 0)
+}
+
+func (s *sweep) exponentiate(logs []vector) {
+	if s.linear {
+		flat := unsafe.Slice(&logs[0][0], len(logs)*lanes)
+		vmath.Exp(flat, flat)
+	}
+}
+
+// keep stores weights at a checkpoint, and reports whether the pass must go on:
+// always in round 0, and later only if they differ from those it had.
+func (s *sweep) keep(checkpoint, weights []vector, round int) bool {
+	if round > 0 && s.same(checkpoint, weights) {
+		return false
+	}
+	copy(checkpoint, weights)
+	return true
+}
+
+// handOver gives each segment's checkpoint start the weights that its
+// neighbour, shift lanes before it, has at checkpoint end. It reports whether
+// that changed any.
+func (s *sweep) handOver(all []vector, start, end, shift int) bool {
+	copy(s.candidate, s.checkpoint(all, start))
+	for state, v := range s.checkpoint(all, end) {
+		copy(s.candidate[state][max(shift, 0):], v[max(-shift, 0):])
+	}
+	return s.keep(s.checkpoint(all, start), s.candidate, 1)
+}
+
+// same reports whether two sets of weights differ, in each lane, only by a
+// common factor.
+func (s *sweep) same(a, b []vector) bool {
+	for lane := range lanes {
+		best := 0
+		for state := range a {
+			if a[state][lane] > a[best][lane] {
+				best = state
+			}
+		}
+		for state := range a {
+			u, v := a[state][lane]-a[best][lane], b[state][lane]-b[best][lane]
+			margin := sameWeight
+			if s.linear {
+				u, v = a[state][lane]/a[best][lane], b[state][lane]/b[best][lane]
+				margin = 0x1p-1000
+			}
+			if u != v && !(math.Abs(u-v) <= margin+sameWeight*min(math.Abs(u), math.Abs(v))) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// seed sets one lane of weights from logarithms, and guesses in the others
+// that all states are alike.
+func (s *sweep) seed(weights []vector, lane int, logs []float64) {
+	peak := floats.Max(logs)
+	for state, v := range logs {
+		weights[s.place[state]] = splat(s.fromLog(0))
+		weights[s.place[state]][lane] = s.fromLog(v - peak)
+	}
+}
+
+// harvest writes the logarithms of one lane of weights. A probability of zero
+// may be an underflow, which must not pass for certainty.
+func (s *sweep) harvest(logs []float64, weights []vector, lane int) {
+	for state := range logs {
+		if logs[state] = weights[s.place[state]][lane]; s.linear {
+			logs[state] = math.Log(max(logs[state], 0x1p-1022))
+		}
+	}
+}
+
+func (s *sweep) fromLog(v float64) float64 {
+	if s.linear {
+		return math.Exp(v)
+	}
+	return v
+}
