@@ -1,0 +1,189 @@
+package detector
+
+import (
+	"cmp"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/check"
+	"github.com/gotdmr/tdmr/internal/cpu"
+	"github.com/gotdmr/tdmr/internal/lanes"
+)
+
+// rowSweeper passes messages between the trellises of neighbouring sample rows.
+//
+// Strip j is the trellis of the row of samples whose window has its top in bit
+// row j. It shares all bit rows but one with strip j-1. For each column of
+// those, down[j] weighs the shared bits by all that lies above strip j, and
+// up[j] by strip j and all below. Neither holds the priors of the shared bits.
+//
+// Each lane takes a band of consecutive strips. Tables hold one slot for each
+// place in a band.
+type rowSweeper struct {
+	level   cpu.Level
+	weight  float64 // of feedback
+	window  rowWindow
+	border  float64 // its LLR
+	trellis *laneTrellis
+	// The weights of the spine, the two messages that a strip sends, and the
+	// extrinsic weights of its top row.
+	spineOf, downOf, upOf, topOf *lanes.Marginal
+
+	pageShape
+	steps, band        int
+	upward             bool       // the direction of the next sweep
+	first              lanes.Rows // the spines of the bands' first strips
+	y, prior, down, up []lanes.Vec
+
+	gain, spine, evidence, fresh, llr []lanes.Vec
+	weighted                          [2][]lanes.Vec
+	tables                            [][]lanes.Vec
+}
+
+// newRowSweeper takes the stencil apart from the model, so that it can be
+// transposed. A weight of 0 is the default.
+func newRowSweeper(level cpu.Level, model *channel.Model, stencil []channel.Offset, weight float64) (*rowSweeper, error) {
+	if err := check.Range("feedback weight", weight, 0, 1); err != nil {
+		return nil, err
+	}
+	window, err := newRowWindow(stencil)
+	if err != nil {
+		return nil, err
+	}
+	t, err := window.trellis()
+	if err != nil {
+		return nil, err
+	}
+	standard := 0.5
+	if window.small() {
+		standard = 1
+	}
+	h := window.height
+	all, upper, lower := lanes.Field{Bits: h}, lanes.Field{Bits: h - 1}, lanes.Field{Shift: 1, Bits: h - 1}
+	bits := make([]lanes.Field, h)
+	for k := range bits {
+		bits[k] = lanes.Field{Shift: k, Bits: 1}
+	}
+	return &rowSweeper{
+		level: level, weight: cmp.Or(weight, standard), window: window, border: borderLLR(model),
+		trellis: newLaneTrellis(level, t, model, patternsOfCells(stencil, window.cells)),
+		spineOf: lanes.NewMarginal(level, h, all, append([]lanes.Field{upper, lower}, bits...)...),
+		downOf:  lanes.NewMarginal(level, h, lower, all, upper, bits[0]),
+		upOf:    lanes.NewMarginal(level, h, upper, all, lower, bits[h-1]),
+		topOf:   lanes.NewMarginal(level, h-1, bits[0], append([]lanes.Field{upper, upper}, bits[1:h-1]...)...),
+	}, nil
+}
+
+// start takes a new page, and forgets all messages.
+func (s *rowSweeper) start(y tdmr.Samples) error {
+	w := s.window
+	// Every row of bits is the top of a strip, and every row of samples has one.
+	top, strips := bitSpan(w.top, w.top, y.Rows)
+	left, steps := bitSpan(w.left, w.right, y.Cols)
+	// Bands of two or more keep neighbours from updating at the same time.
+	band := max(laneGroups(strips), 2)
+	if err := checkLaneTable(y, steps, max(s.trellis.batch.States(), (band+w.height)*s.shared())); err != nil {
+		return err
+	}
+	s.pageShape, s.steps, s.band, s.upward = pageShape{y.Rows, y.Cols}, steps, band, false
+	s.first = lanes.Rows{First: top, Spacing: band, Col: left}
+	s.y, s.prior = sized(s.y, band*steps), sized(s.prior, (band+w.height-1)*steps*2)
+	s.down, s.up = sized(s.down, (band+1)*steps*s.shared()), sized(s.up, (band+1)*steps*s.shared())
+	s.spine, s.evidence = sized(s.spine, steps<<w.height), sized(s.evidence, steps<<w.height)
+	s.gain, s.llr, s.fresh = sized(s.gain, steps), sized(s.llr, steps), sized(s.fresh, steps*s.shared())
+	for i := range band {
+		s.sampleRows(i).Gather(s.slot(s.y, i, 1), y, 0)
+	}
+	lanes.Fill(s.down, lanes.Splat(1/float64(s.shared())))
+	copy(s.up, s.down)
+	return nil
+}
+
+// shared returns the number of entries in a message.
+func (s *rowSweeper) shared() int { return 1 << (s.window.height - 1) }
+
+func (s *rowSweeper) slot(table []lanes.Vec, i, entries int) []lanes.Vec {
+	return laneSlot(table, i, s.steps*entries)
+}
+
+func (s *rowSweeper) bitRows(i int) lanes.Rows {
+	return lanes.Rows{First: s.first.First + i, Spacing: s.band, Col: s.first.Col}
+}
+
+func (s *rowSweeper) sampleRows(i int) lanes.Rows {
+	return lanes.Rows{First: s.first.First + i - s.window.top, Spacing: s.band, Col: s.first.Col - s.window.spine}
+}
+
+func (s *rowSweeper) setPrior(prior tdmr.LLRs) {
+	for i := range s.band + s.window.height - 1 {
+		s.gatherPrior(s.llr, s.bitRows(i), prior, s.border)
+		lanes.Weights(s.level, s.slot(s.prior, i, 2), s.llr)
+	}
+}
+
+// sweep updates every strip once, downward and upward by turns, and returns the
+// greatest change in a message.
+func (s *rowSweeper) sweep() (change float64) {
+	for n := range s.band {
+		i := n
+		if s.upward {
+			i = s.band - 1 - n
+		}
+		change = max(change, s.update(i))
+	}
+	s.upward = !s.upward
+	return change
+}
+
+// update runs BCJR on strip i of each band, and sends its messages.
+func (s *rowSweeper) update(i int) (change float64) {
+	n, h := s.shared(), s.window.height
+	above, below := s.slot(s.down, i, n), s.slot(s.up, i+1, n)
+	s.spineOf.Run(s.spine, s.withPriors(s.feedback(0, above), s.feedback(1, below), i, i+h)...)
+	s.sampleRows(i).Paint(s.gain, s.rows, s.cols, lanes.Splat(1), 0)
+	s.trellis.run(s.evidence, s.spine, s.slot(s.y, i, 1), s.gain)
+
+	s.downOf.Run(s.fresh, s.evidence, above, s.slot(s.prior, i, 2))
+	change = lanes.Update(s.level, s.slot(s.down, i+1, n), s.fresh, n)
+	s.upOf.Run(s.fresh, s.evidence, below, s.slot(s.prior, i+h-1, 2))
+	change = max(change, lanes.Update(s.level, s.slot(s.up, i, n), s.fresh, n))
+
+	// A message that leaves a band enters the next lane's.
+	switch i {
+	case 0:
+		lanes.Shift(s.slot(s.up, s.band, n), s.slot(s.up, 0, n), -1, 1/float64(n))
+	case s.band - 1:
+		lanes.Shift(s.slot(s.down, 0, n), s.slot(s.down, s.band, n), 1, 1/float64(n))
+	}
+	return change
+}
+
+// feedback returns a message raised to the power s.weight, in buffer k. Only the
+// other columns hear it so weakened: that is where the loops are.
+func (s *rowSweeper) feedback(k int, message []lanes.Vec) []lanes.Vec {
+	if s.weight == 1 {
+		return message
+	}
+	s.weighted[k] = sized(s.weighted[k], len(message))
+	lanes.Power(s.level, s.weighted[k], message, s.weight)
+	return s.weighted[k]
+}
+
+// withPriors lists two messages, and then the priors in slots [from, to).
+func (s *rowSweeper) withPriors(down, up []lanes.Vec, from, to int) [][]lanes.Vec {
+	s.tables = append(s.tables[:0], down, up)
+	for i := from; i < to; i++ {
+		s.tables = append(s.tables, s.slot(s.prior, i, 2))
+	}
+	return s.tables
+}
+
+// read writes the extrinsic LLRs to dst, which has the shape of the page.
+func (s *rowSweeper) read(dst tdmr.LLRs) {
+	n, pairs := s.shared(), s.fresh[:2*s.steps]
+	for i := range s.band {
+		s.topOf.Run(pairs, s.withPriors(s.slot(s.down, i, n), s.slot(s.up, i, n), i+1, i+s.window.height-1)...)
+		lanes.LLRs(s.level, s.llr, pairs)
+		s.bitRows(i).Scatter(dst, s.llr)
+	}
+}
