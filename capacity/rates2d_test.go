@@ -107,7 +107,7 @@ func TestLongRates2DAgree(t *testing.T) {
 		model := maskModel2D(t, mildMask2D, snr)
 		small, shallow := ratesOf2D(t, model, 20, 1000, 2, 4000, nil)
 		large, deep := ratesOf2D(t, model, 80, 60, 4, 4000, nil)
-		t.Logf("%v dB\n20x20 %.4f\n80x80 %.4f\n2 rows %.4f\n4 rows %.4f", snr, small, large, shallow, deep)
+		t.Logf("%v dB\n20x20 %.4v\n80x80 %.4v\n2 rows %.4v\n4 rows %.4v", snr, small, large, shallow, deep)
 		assert.Less(t, large.Lower.Value, deep.Upper.Value+math.Hypot(slack2D(large.Lower), slack2D(deep.Upper)))
 		assert.Less(t, deep.Lower.Value, large.Upper.Value+math.Hypot(slack2D(deep.Lower), slack2D(large.Upper)))
 		if snr == 0 {
