@@ -22,9 +22,9 @@ type PageBounds struct {
 	// Upper has the bits around the page known, and every sample that sees it.
 	Upper sim.Estimate
 	// Page has the bits around the page known, and only its own samples. It is
-	// the survey's upper bound as described. It is not one, since it leaves out
-	// what the page's edge puts in the samples beyond: at low SNR it lies below
-	// the rate.
+	// the survey's upper bound as described, and usually the nearest of the three
+	// to the rate. But it is no bound: it leaves out what the page's edge puts in
+	// the samples beyond, and at low SNR it can lie below the rate.
 	Page sim.Estimate
 	// Unconverged counts the pages on which GBP did not converge. They are in the
 	// means.

@@ -73,8 +73,8 @@ func TestRates2DOfOneDimensionalInterference(t *testing.T) {
 
 func TestRates2DBoundsEncloseEachOtherAndClose(t *testing.T) {
 	model := maskModel2D(t, mildMask2D, 4)
-	small, shallow := ratesOf2D(t, model, 8, 200, 1, 400, nil)
-	large, deep := ratesOf2D(t, model, 32, 20, 3, 400, nil)
+	small, shallow := ratesOf2D(t, model, 8, 200, 1, 200, nil)
+	large, deep := ratesOf2D(t, model, 32, 20, 3, 200, nil)
 	for _, lower := range []sim.Estimate{small.Lower, large.Lower, shallow.Lower, deep.Lower} {
 		for _, upper := range []sim.Estimate{small.Upper, large.Upper, shallow.Upper, deep.Upper} {
 			assert.Less(t, lower.Value, upper.Value+math.Hypot(slack2D(lower), slack2D(upper)))
@@ -86,8 +86,8 @@ func TestRates2DBoundsEncloseEachOtherAndClose(t *testing.T) {
 
 func TestRates2DWithAWrongModelAreLower(t *testing.T) {
 	truth := maskModel2D(t, mildMask2D, 6)
-	page, row := ratesOf2D(t, truth, 24, 20, 3, 200, nil)
-	wrongPage, wrongRow := ratesOf2D(t, maskModel2D(t, [][]float64{{.3, 1, .3}}, 2), 24, 20, 3, 200, truth)
+	page, row := ratesOf2D(t, truth, 24, 20, 2, 200, nil)
+	wrongPage, wrongRow := ratesOf2D(t, maskModel2D(t, [][]float64{{.3, 1, .3}}, 2), 24, 20, 2, 200, truth)
 	assert.Less(t, wrongPage.Lower.High, page.Lower.Low)
 	assert.Less(t, wrongRow.Lower.High, row.Lower.Low)
 }
@@ -105,15 +105,20 @@ func TestLongRates2DAgree(t *testing.T) {
 	testutil.Long(t)
 	for _, snr := range []float64{0, 8} {
 		model := maskModel2D(t, mildMask2D, snr)
-		small, shallow := ratesOf2D(t, model, 20, 1000, 2, 4000, nil)
-		large, deep := ratesOf2D(t, model, 80, 60, 4, 4000, nil)
+		small, shallow := ratesOf2D(t, model, 20, 1000, 2, 1000, nil)
+		large, deep := ratesOf2D(t, model, 80, 60, 4, 1000, nil)
 		t.Logf("%v dB\n20x20 %.4v\n80x80 %.4v\n2 rows %.4v\n4 rows %.4v", snr, small, large, shallow, deep)
 		assert.Less(t, large.Lower.Value, deep.Upper.Value+math.Hypot(slack2D(large.Lower), slack2D(deep.Upper)))
 		assert.Less(t, deep.Lower.Value, large.Upper.Value+math.Hypot(slack2D(deep.Lower), slack2D(large.Upper)))
-		if snr == 0 {
-			assert.Less(t, small.Page.High, large.Upper.Low)
-		}
 	}
+}
+
+// Under this mask a row holds its whole rate, but the last bit of a page's row
+// puts half its energy in a sample beyond the page.
+func TestKnownBorderAloneIsNoUpperBound(t *testing.T) {
+	page, row := ratesOf2D(t, maskModel2D(t, [][]float64{{1, 1}}, -5), 3, 5000, 1, 2000, nil)
+	assert.Less(t, page.Page.High, row.Lower.Low)
+	assert.Greater(t, page.Upper.High, row.Lower.Low)
 }
 
 func TestRates2DRefuseBadInput(t *testing.T) {

@@ -5,8 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/internal/trellis"
@@ -76,8 +74,11 @@ type rowTrellis struct {
 	covered  []int
 
 	prior, weights []float64
-	peak, gain     []float64 // of each pattern's density
+	densities      []patternDensity
 }
+
+// patternDensity is a Gaussian whose logarithm is peak - ((y-mean)·gain)².
+type patternDensity struct{ mean, gain, peak float64 }
 
 func newRowTrellis(draw *pageDraw) (*rowTrellis, error) {
 	rows, height, lag := draw.block.rows(), draw.hi.Row-draw.lo.Row+1, draw.hi.Col-draw.lo.Col
@@ -91,9 +92,13 @@ func newRowTrellis(draw *pageDraw) (*rowTrellis, error) {
 		return nil, err
 	}
 	t := &rowTrellis{pageDraw: draw, trellis: shift, weights: make([]float64, draw.model.Patterns())}
+	least := math.Inf(1)
+	for pattern := range t.weights {
+		least = min(least, draw.model.Variance(pattern))
+	}
 	for pattern := range t.weights {
 		variance := draw.model.Variance(pattern)
-		t.peak, t.gain = append(t.peak, -math.Log(variance)/2), append(t.gain, math.Sqrt(0.5/variance))
+		t.densities = append(t.densities, patternDensity{draw.model.Mean(pattern), math.Sqrt(0.5 / variance), math.Log(least/variance) / 2})
 	}
 	for lowest := range rows + height - 1 {
 		patterns, covered := make([]int32, shift.Branches()), 0
@@ -145,18 +150,18 @@ func (t *rowTrellis) logDensity(sampleRows, knownRows int) (float64, error) {
 }
 
 // weigh multiplies gamma by the likelihood of the sample in row r and column c,
-// over the largest that any pattern gives it.
+// over the largest that any sample can have.
 func (t *rowTrellis) weigh(gamma []float64, sampleRow, r, c int) {
 	// The floor keeps a wild sample from ruling out the written bits.
 	const logFloor = -100
 	y := t.y.At(r, c)
-	for pattern := range t.weights {
-		z := (y - t.model.Mean(pattern)) * t.gain[pattern]
-		t.weights[pattern] = max(t.peak[pattern]-z*z, -math.MaxFloat64)
-	}
-	largest := floats.Max(t.weights)
-	for pattern, l := range t.weights {
-		t.weights[pattern] = max(l-largest, logFloor)
+	for pattern, d := range t.densities {
+		z := (y - d.mean) * d.gain
+		l := d.peak - z*z
+		if !(l > logFloor) {
+			l = logFloor
+		}
+		t.weights[pattern] = l
 	}
 	vmath.Exp(t.weights, t.weights)
 	known := int32(t.model.Pattern(t.x, r, c) &^ t.covered[sampleRow])
