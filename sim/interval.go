@@ -60,14 +60,20 @@ func (t *tally) ber() Estimate {
 	}
 	bits, frames := float64(t.Bits), float64(t.Frames)
 	p := float64(t.BitErrors) / bits
-	effective := frames // The worst case: each frame is all right or all wrong.
-	if t.Frames > 1 && p < 1 {
-		variance := t.residual() / (bits * bits) * frames / (frames - 1)
-		z := distuv.UnitNormal.Quantile(1 - tail)
-		student := distuv.StudentsT{Sigma: 1, Nu: min(frames-1, 1e6)}.Quantile(1 - tail)
-		effective = max(frames, min(bits, p*(1-p)/variance)*(z*z)/(student*student))
+	interval := func(freedom float64) (low, high float64) {
+		effective := frames // The worst case: each frame is all right or all wrong.
+		if t.Frames > 1 && p < 1 {
+			variance := t.residual() / (bits * bits) * frames / (frames - 1)
+			z := distuv.UnitNormal.Quantile(1 - tail)
+			student := distuv.StudentsT{Sigma: 1, Nu: min(freedom, frames-1, 1e6)}.Quantile(1 - tail)
+			effective = max(frames, min(bits, p*(1-p)/variance)*(z*z)/(student*student))
+		}
+		return clopperPearson(p*effective, effective)
 	}
-	low, high := clopperPearson(p*effective, effective)
+	low, _ := interval(frames - 1)
+	// A few failed frames may all be short bursts by chance. So the upper end
+	// has only as many degrees of freedom as there are failures.
+	_, high := interval(float64(t.FrameErrors))
 	return Estimate{p, low, high}
 }
 
