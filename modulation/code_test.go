@@ -100,7 +100,7 @@ func TestCodesObeyAndDecodeAtEveryLength(t *testing.T) {
 	for _, c := range namedCodes() {
 		t.Run(c.name, func(t *testing.T) {
 			rng := testutil.Rand(1)
-			require.True(t, c.allows(requireSound(t, c.Code, 20+2*c.p, rng)))
+			require.True(t, c.allows(requireSound(t, c.Code, 260, rng)))
 			_, seen := requireBoundedErrors(t, c.Code, 2+100/c.p, rng)
 			require.Positive(t, seen)
 			data, coded := make([]uint8, 100), make([]uint8, c.EncodedLen(100))
@@ -200,7 +200,7 @@ func TestBuiltCodesForRandomLimits(t *testing.T) {
 
 func TestBuiltCodesForRandomGraphs(t *testing.T) {
 	rng, built := testutil.Rand(3), 0
-	for range 1000 {
+	for range 1500 {
 		next := make([][2]int, 1+rng.IntN(5))
 		for s := range next {
 			next[s] = [2]int{rng.IntN(len(next)+1) - 1, rng.IntN(len(next)+1) - 1}
