@@ -83,7 +83,9 @@ func run(ctx context.Context, args []string) error {
 				curve("sova-ddnp", partialResponse, func(f *frontEnd) (detector.Detector, error) {
 					return detector.NewPredictiveSOVA2D(f.predictor, detector.SOVA2DConfig{})
 				}),
-				//ROWCOL
+				curve("rowcol", partialResponse, func(f *frontEnd) (detector.Detector, error) {
+					return detector.NewRowColumn(f.trained, detector.RowColumnConfig{})
+				}),
 				curve("gbp", partialResponse, func(f *frontEnd) (detector.Detector, error) {
 					return detector.NewGBP(f.trained, detector.GBPConfig{Passes: 20, Tolerance: 1e-2})
 				}),
