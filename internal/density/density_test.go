@@ -42,7 +42,7 @@ func TestErasuresFollowTheClosedForm(t *testing.T) {
 	}
 }
 
-// Richardson and Urbanke give 0.8809 for the (3,6) code in Gaussian noise.
+// The threshold of (3,6) codes in Gaussian noise is 0.8809.
 func TestGaussianThreshold(t *testing.T) {
 	g := NewGrid(1.0/16, 25)
 	for sigma, decodes := range map[float64]bool{0.878: true, 0.884: false} {
