@@ -99,15 +99,15 @@ func (j *Joint) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
 	if err := checkPageAndData(j.interleaver, y, data, j.dataBits); err != nil {
 		return tdmr.Status{}, err
 	}
-	detect, decode, prior := j.detector.Detect, j.decoder.Decode, tdmr.LLRs{}
+	detect, decode, prior := (*detector.GBP).Detect, (*DecoderBank).Decode, tdmr.LLRs{}
 	for round := 1; ; round++ {
-		if _, err := detect(&j.detected, y, prior); err != nil {
+		if _, err := detect(j.detector, &j.detected, y, prior); err != nil {
 			return tdmr.Status{}, err
 		}
 		if err := Deinterleave(j.llr, j.detected, j.interleaver); err != nil {
 			return tdmr.Status{}, err
 		}
-		status, err := decode(data, j.ext, j.llr)
+		status, err := decode(j.decoder, data, j.ext, j.llr)
 		if err := cmp.Or(err, Interleave(&j.prior, j.ext, j.interleaver)); err != nil {
 			return tdmr.Status{}, err
 		}
@@ -115,7 +115,7 @@ func (j *Joint) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
 		if settled || round == j.cfg.Rounds || status.Converged && j.cfg.EarlyStop {
 			return tdmr.Status{Iterations: round, Converged: status.Converged}, nil
 		}
-		detect, decode, prior = j.detector.Resume, j.decoder.Resume, j.prior
+		detect, decode, prior = (*detector.GBP).Resume, (*DecoderBank).Resume, j.prior
 	}
 }
 
