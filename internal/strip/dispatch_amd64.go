@@ -14,16 +14,16 @@ func forward(level cpu.Level, next, alpha *state, f *table, above, below *messag
 	return forwardGo(next, alpha, f, above, below, prior0)
 }
 
-func backward(level cpu.Level, s *step, dir direction, alpha *state, f *table, above, below *message, priors *[3]columnPrior) {
+func backward(level cpu.Level, s *step, dir direction, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead) {
 	switch {
 	case level == cpu.AVX512 && dir == down:
-		backwardDownAVX512(s, alpha, f, above, below, priors)
+		backwardDownAVX512(s, alpha, f, above, below, priors, ahead)
 	case level == cpu.AVX512:
-		backwardUpAVX512(s, alpha, f, above, below, priors)
+		backwardUpAVX512(s, alpha, f, above, below, priors, ahead)
 	case level == cpu.AVX2 && dir == down:
-		backwardDownAVX2(s, alpha, f, above, below, priors)
+		backwardDownAVX2(s, alpha, f, above, below, priors, ahead)
 	case level == cpu.AVX2:
-		backwardUpAVX2(s, alpha, f, above, below, priors)
+		backwardUpAVX2(s, alpha, f, above, below, priors, ahead)
 	default:
 		backwardGo(s, dir, alpha, f, above, below, priors)
 	}
@@ -65,10 +65,10 @@ func exponentiate(level cpu.Level, f *table, w *LogWeights) (largest, least floa
 func forwardAVX2(next, alpha *state, f *table, above, below *message, prior0 *columnPrior, s *step) int
 
 //go:noescape
-func backwardDownAVX2(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior)
+func backwardDownAVX2(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
 
 //go:noescape
-func backwardUpAVX2(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior)
+func backwardUpAVX2(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
 
 //go:noescape
 func sendAVX2(out *message, s *step, against *message, prior2 *columnPrior)
@@ -83,10 +83,10 @@ func exponentiateAVX2(f *table, w *LogWeights) (largest, least float64)
 func forwardAVX512(next, alpha *state, f *table, above, below *message, prior0 *columnPrior, s *step) int
 
 //go:noescape
-func backwardDownAVX512(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior)
+func backwardDownAVX512(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
 
 //go:noescape
-func backwardUpAVX512(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior)
+func backwardUpAVX512(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
 
 //go:noescape
 func sendAVX512(out *message, s *step, against *message, prior2 *columnPrior)

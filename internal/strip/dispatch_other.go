@@ -8,7 +8,7 @@ func forward(_ cpu.Level, next, alpha *state, f *table, above, below *message, p
 	return forwardGo(next, alpha, f, above, below, prior0)
 }
 
-func backward(_ cpu.Level, s *step, dir direction, alpha *state, f *table, above, below *message, priors *[3]columnPrior) {
+func backward(_ cpu.Level, s *step, dir direction, alpha *state, f *table, above, below *message, priors *[3]columnPrior, _ *lookahead) {
 	backwardGo(s, dir, alpha, f, above, below, priors)
 }
 

@@ -14,7 +14,7 @@ func (s *Solver) LogZ() float64 {
 		}
 		logZ += float64(power)*math.Ln2 + math.Log(total)
 		if r+1 < s.strips {
-			logZ -= s.chainLogZ(s.below[r*s.across:], s.above[(r+1)*s.across:])
+			logZ -= s.chainLogZ(r)
 		}
 	}
 	for r := range s.strips + 2 {
@@ -29,9 +29,9 @@ func (s *Solver) LogZ() float64 {
 	return logZ
 }
 
-// chainLogZ returns ln Z of the lower two rows of the strip whose priors are in
+// chainLogZ returns ln Z of the lower two rows of strip r, whose priors are in
 // place, weighed by the messages that cross them.
-func (s *Solver) chainLogZ(rising, falling []message) float64 {
+func (s *Solver) chainLogZ(r int) float64 {
 	var alpha gauge
 	for p0 := range 4 {
 		for p1 := range 4 {
@@ -42,8 +42,9 @@ func (s *Solver) chainLogZ(rising, falling []message) float64 {
 	for c := range s.across {
 		var next gauge
 		total = tiny
+		rising, falling := s.heard(s.below, r*s.across+c), &s.above[(r+1)*s.across+c]
 		for p2, prior := range &s.priors[c+2].near {
-			u, d := &rising[c][p2], &falling[c][p2]
+			u, d := &rising[p2], &falling[p2]
 			for p1 := range 4 {
 				v := prior * (alpha[0][p1]*u[0][p1]*d[0][p1] + alpha[1][p1]*u[1][p1]*d[1][p1] +
 					alpha[2][p1]*u[2][p1]*d[2][p1] + alpha[3][p1]*u[3][p1]*d[3][p1])

@@ -80,7 +80,7 @@ func TestWindowKernelsMatchGo(t *testing.T) {
 
 			dir := direction(trial % 2)
 			backwardGo(&want, dir, alpha, &f, above, below, priors)
-			backward(level, &s.value, dir, alpha, &f, above, below, priors)
+			backward(level, &s.value, dir, alpha, &f, above, below, priors, &lookahead{above, below, &f})
 			requireClose(t, &want.beta, &s.value.beta)
 			requireClose(t, &want.sum, &s.value.sum)
 			requireClose(t, &want.column, &s.value.column)

@@ -5,6 +5,7 @@ import "math"
 // pass solves every strip once, and returns the most that a belief moved.
 func (s *Solver) pass() float64 {
 	dir, moved := s.next, 0.0
+	s.risen = s.risen || dir == up
 	for i := range s.strips {
 		r := i
 		if dir == up {
@@ -15,6 +16,15 @@ func (s *Solver) pass() float64 {
 	}
 	s.next = 1 - dir
 	return moved
+}
+
+// heard returns one of the messages that a pass reads and does not write. Until
+// a pass goes up, those are the ones from below, and they are flat.
+func (s *Solver) heard(messages []message, w int) *message {
+	if !s.risen {
+		return &flatMessage
+	}
+	return &messages[w]
 }
 
 // row returns the cells of a row of the padded grid.
@@ -33,7 +43,7 @@ func (s *Solver) forwardAlong(r int, dir direction) (power int) {
 	s.alphas[0] = flatState
 	for c := range s.across {
 		w := r*s.across + c
-		power += forward(s.level, &s.alphas[c+1], &s.alphas[c], &s.tables[w], &s.above[w], &s.below[w], &s.priors[c], s.step)
+		power += forward(s.level, &s.alphas[c+1], &s.alphas[c], &s.tables[w], &s.above[w], s.heard(s.below, w), &s.priors[c], s.step)
 	}
 	return power
 }
@@ -55,11 +65,13 @@ func (p *columnPrior) set(dir direction, top, middle, bottom *[2]float64) {
 // backwardAlong finishes strip r: it sends the messages to the next strip, reads
 // the beliefs, and returns the most that one of them moved.
 func (s *Solver) backwardAlong(r int, dir direction) float64 {
-	var out, against []message
-	if dir == down && r+1 < s.strips {
-		out, against = s.above[(r+1)*s.across:], s.below[r*s.across:]
-	} else if dir == up && r > 0 {
-		out, against = s.below[(r-1)*s.across:], s.above[r*s.across:]
+	// The next strip's windows lie this far on, unless this strip is the last.
+	ahead, out, against := s.across, s.above, s.below
+	if dir == up {
+		ahead, out, against = -s.across, s.below, s.above
+	}
+	if uint(r*s.across+ahead) >= uint(len(s.tables)) {
+		ahead = 0
 	}
 	step := s.step
 	step.beta, step.carry = flatState, flatGauge
@@ -67,14 +79,15 @@ func (s *Solver) backwardAlong(r int, dir direction) float64 {
 	moved := s.read(r, s.across+1)
 	for c := s.across - 1; c >= 0; c-- {
 		w := r*s.across + c
-		backward(s.level, step, dir, &s.alphas[c], &s.tables[w], &s.above[w], &s.below[w], (*[3]columnPrior)(s.priors[c:]))
-		if out != nil && c > 0 {
-			send(s.level, &out[c], step, &against[c], &s.priors[c+2])
+		next := lookahead{&out[w+ahead], s.heard(against, w+ahead), &s.tables[w+ahead]}
+		backward(s.level, step, dir, &s.alphas[c], &s.tables[w], &s.above[w], s.heard(s.below, w), (*[3]columnPrior)(s.priors[c:]), &next)
+		if ahead != 0 && c > 0 {
+			send(s.level, next.written, step, s.heard(against, w), &s.priors[c+2])
 		}
 		moved = atLeast(moved, s.read(r, c+1))
 	}
-	if out != nil {
-		sendFirst(&out[0], step)
+	if ahead != 0 {
+		sendFirst(&out[r*s.across+ahead], step)
 	}
 	step.column = step.beta.sumFirst(&s.priors[1])
 	return atLeast(moved, s.read(r, 0))

@@ -40,6 +40,7 @@ type Solver struct {
 	// and the last strip come from nowhere, and stay flat.
 	above, below []message
 	next         direction
+	risen        bool // a pass has gone up
 
 	cells   []cell       // of the padded grid
 	beliefs [][8]float64 // of each column of each strip, in the last pass
@@ -112,15 +113,12 @@ var (
 
 // Forget drops the messages.
 func (s *Solver) Forget() {
-	// The first pass goes down, and writes the rest of above before reading it.
+	// The passes write the other messages before they read them.
 	for i := range s.across {
-		s.above[i] = flatMessage
-	}
-	for i := range s.below {
-		s.below[i] = flatMessage
+		s.above[i], s.below[len(s.below)-1-i] = flatMessage, flatMessage
 	}
 	clear(s.beliefs)
-	s.next = down
+	s.next, s.risen = down, false
 }
 
 // Windows returns the number of windows down and across the grid.

@@ -60,6 +60,13 @@ type step struct {
 	_ [96][8]float64
 }
 
+// lookahead points to a window of the next strip. The vector kernels fetch it
+// into the cache while they compute, since a sector's tables do not fit there.
+type lookahead struct {
+	written, read *message
+	weights       *table
+}
+
 // forwardGo advances alpha[c0][c1] over a window to next[c1][c2], and returns
 // the power of two that it divided out. A state leaves out the priors of its
 // own columns, so no step has to divide by a prior.

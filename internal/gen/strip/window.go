@@ -167,14 +167,27 @@ func (k kernel) forward() {
 	vec.Return()
 }
 
+// lookAhead returns the cache lines of what a lookahead points to.
+func lookAhead(ahead op.Mem) (lines []op.Mem) {
+	for field, size := range []int{512, 512, 2048} {
+		base := b.GP64()
+		b.MOVQ(ahead.Offset(8*field), base)
+		for at := 0; at < size; at += 64 {
+			lines = append(lines, op.Mem{Base: base, Disp: at})
+		}
+	}
+	return lines
+}
+
 func (k kernel) backward(name string, dir direction) {
-	k.Func("backward"+name, "func(s, alpha, f, above, below, priors *byte)")
+	k.Func("backward"+name, "func(s, alpha, f, above, below, priors, ahead *byte)")
 	s, alpha, f := pointer("s"), pointer("alpha"), pointer("f")
 	from, against, prior0 := pointer("above"), pointer("below"), pointer("priors")
 	prior1, prior2 := prior0.Offset(priorSize), prior0.Offset(2*priorSize)
 	if dir.near == 0 {
 		from, against = against, from
 	}
+	prefetches := lookAhead(pointer("ahead"))
 	farPrior := func(prior op.Mem, c int) vector { return k.splat(prior.Offset(farAt + 8*(c>>dir.far&1))) }
 	wide := s.Offset(scratchAt) // the sum before the middle column's far bit goes
 	scratch := spill{k, wide.Offset(16 * 64)}
@@ -208,6 +221,12 @@ func (k kernel) backward(name string, dir direction) {
 				for near0 := range 4 {
 					if dir.column(near0, 0)>>1&1 != middle0 {
 						continue
+					}
+					for range 4 - k.parts() {
+						if len(prefetches) > 0 {
+							b.PREFETCHT1(prefetches[0])
+							prefetches = prefetches[1:]
+						}
 					}
 					back := k.Op(b.VMULPD, nearPrior, k.spread(against, dir.near, near2, near0, part))
 					var sum vector
