@@ -109,12 +109,13 @@ func (d *ColumnRow) buildTrellises(model *channel.Model, h, w int) error {
 	for k := range cells {
 		cells[k] = channel.Offset{Row: d.hi.Row - k/w, Col: d.hi.Col - k%w}
 	}
-	branches, symbol, newBit := make([]trellis.Branch, d.symbols), make([]int, d.symbols), make([]int, d.symbols)
+	// To carry a symbol as its label, a state must hold all of it.
+	branches, newBit, symbol := make([]trellis.Branch, 2*d.symbols), make([]int, 2*d.symbols), make([]int, d.symbols)
 	for b := range branches {
-		branches[b] = byBit.Branch(b)
-		branches[b].Label, symbol[b], newBit[b] = b, b, b&1
+		to := b % d.symbols
+		branches[b], newBit[b], symbol[to] = trellis.Branch{From: b >> 1, To: to, Label: to}, b&1, to
 	}
-	bySymbol, err := trellis.New(byBit.States(), w, branches)
+	bySymbol, err := trellis.New(d.symbols, w, branches)
 	if err != nil {
 		return err
 	}

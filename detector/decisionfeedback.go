@@ -84,7 +84,7 @@ func newDecisionFeedback(level cpu.Level, model *channel.Model) (*DecisionFeedba
 // newFeedbackView returns the view of the row that holds a cell of the stencil.
 func newFeedbackView(level cpu.Level, model *channel.Model, cell channel.Offset) (v feedbackView, err error) {
 	stencil := model.Stencil()
-	cells := rowSpan(stencil, cell.Row, cell.Col)
+	cells := rowSpan(stencil, cell.Row, cell.Col, cell.Col)
 	own := len(cells)
 	v = feedbackView{row: cell.Row, left: cells[0].Col, right: cells[own-1].Col}
 	slices.Reverse(cells)

@@ -35,8 +35,8 @@ type RowBCJRConfig struct {
 //
 // A sweep costs 2^(bits of the stencil) for each bit, and eight bands of rows
 // run at once. LLRs level off near ±138 for each side of a bit that speaks for
-// it. The stencil is limited by [MaxRowWindow] and [MaxRowHeight], and the page
-// by 2 GiB for any one table.
+// it. The stencil is limited by [MaxRowWindow], and the page by 2 GiB for
+// any one table.
 type RowBCJR struct {
 	rows                 *rowSweeper
 	sweeps, resumeSweeps int

@@ -8,17 +8,15 @@ import (
 	"github.com/gotdmr/tdmr/internal/trellis"
 )
 
-const (
-	// MaxRowWindow is the largest number of bits in a branch of a row trellis:
-	// the stencil, with each row filled in as far as a column common to all.
-	MaxRowWindow = 16
-	// MaxRowHeight is the largest number of rows that a row trellis spans.
-	MaxRowHeight = 8
-)
+// MaxRowWindow is the largest number of bits in a branch of a row trellis: the
+// stencil, with each row filled in as far as two columns common to all. It
+// allows 4x4, and a single row of 14.
+const MaxRowWindow = 16
 
 // rowWindow is the set of bits that a trellis branch holds as it slides along a
 // row of samples. Each of its rows is unbroken and crosses one column, the
-// spine, where priors and messages enter.
+// spine, where priors and messages enter. Each also holds the column before, so
+// that the spine is part of the state.
 type rowWindow struct {
 	top, height, spine int
 	left, right        int              // the extreme columns
@@ -37,19 +35,14 @@ func newRowWindow(stencil []channel.Offset) (rowWindow, error) {
 	for spine := lo.Col; spine <= hi.Col; spine++ {
 		w := rowWindow{top: lo.Row, height: max(hi.Row-lo.Row+1, 2), spine: spine, left: lo.Col, right: hi.Col}
 		for row := w.top; row < w.top+w.height; row++ {
-			w.cells = append(w.cells, rowSpan(stencil, row, spine)...)
+			w.cells = append(w.cells, rowSpan(stencil, row, spine-1, spine)...)
 		}
 		if best.cells == nil || len(w.cells) < len(best.cells) {
 			best = w
 		}
 	}
-	if lo.Col == hi.Col {
-		// A trellis needs two states.
-		best.cells = append(best.cells, channel.Offset{Row: best.top + best.height - 1, Col: hi.Col + 1})
-	}
-	if len(best.cells) > MaxRowWindow || best.height > MaxRowHeight {
-		return best, fmt.Errorf("stencil: %w: its trellis spans %d bits on %d tracks, and the limits are %d and %d",
-			tdmr.ErrTooLarge, len(best.cells), best.height, MaxRowWindow, MaxRowHeight)
+	if len(best.cells) > MaxRowWindow {
+		return best, fmt.Errorf("stencil: %w: its trellis spans %d bits, and the limit is %d", tdmr.ErrTooLarge, len(best.cells), MaxRowWindow)
 	}
 	return best, nil
 }
@@ -57,10 +50,9 @@ func newRowWindow(stencil []channel.Offset) (rowWindow, error) {
 // small reports whether the window fits in 2x2, where loops do little harm.
 func (w rowWindow) small() bool { return w.height == 2 && w.right-w.left < 2 }
 
-// rowSpan returns the unbroken run of cells in a row that holds the column col
-// and that row of the stencil.
-func rowSpan(stencil []channel.Offset, row, col int) (cells []channel.Offset) {
-	left, right := col, col
+// rowSpan returns the unbroken run of cells in a row that holds the columns from
+// left to right, and that row of the stencil.
+func rowSpan(stencil []channel.Offset, row, left, right int) (cells []channel.Offset) {
 	for _, o := range stencil {
 		if o.Row == row {
 			left, right = min(left, o.Col), max(right, o.Col)

@@ -18,6 +18,19 @@ func (s *Sum) runVector(steps int, series *[4]Series, rescale bool) {
 	}
 }
 
+func (r *Recursion) runVector(steps int, series *[4]Series) {
+	strides := [3]int{series[0].Stride * vecBytes, series[1].Stride * vecBytes, series[2].Stride * vecBytes}
+	metrics, prior, states := &series[0].step(0)[0], &series[1].step(0)[0], &series[2].step(0)[0]
+	if r.sum.level == cpu.AVX512 {
+		butterfliesAVX512(&metrics[0], &prior[0], &states[0], &strides, &r.program[0], steps, r.sum.outputs, r.radix)
+		return
+	}
+	// A register holds half of the lanes.
+	for l := 0; l < Width; l += Width / 2 {
+		butterfliesAVX2(&metrics[l], &prior[l], &states[l], &strides, &r.program[0], steps, r.sum.outputs, r.radix)
+	}
+}
+
 func (g *Gaussians) likelihoodsVector(dst, y, gain []Vec) {
 	if g.level == cpu.AVX512 {
 		gaussiansAVX512(&dst[0][0], &y[0][0], &gain[0][0], &g.densities[0].mean, len(y), g.Len(), g.lo, g.hi)

@@ -8,6 +8,9 @@ package lanes
 func sumAVX2(dst *float64, a *float64, b *float64, c *float64, strides *[4]int, offsets *uint32, steps int, bytes int, terms int, rescale bool)
 
 //go:noescape
+func butterfliesAVX2(metrics *float64, prior *float64, states *float64, strides *[3]int, program *uint32, steps int, n int, radix int)
+
+//go:noescape
 func gaussiansAVX2(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)
 
 //go:noescape
@@ -24,6 +27,9 @@ func powerAVX2(dst *float64, src *float64, bytes int, power float64)
 
 //go:noescape
 func sumAVX512(dst *float64, a *float64, b *float64, c *float64, strides *[4]int, offsets *uint32, steps int, bytes int, terms int, rescale bool)
+
+//go:noescape
+func butterfliesAVX512(metrics *float64, prior *float64, states *float64, strides *[3]int, program *uint32, steps int, n int, radix int)
 
 //go:noescape
 func gaussiansAVX512(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)

@@ -135,6 +135,413 @@ DATA splat3370000000000000<>+48(SB)/8, $0x3370000000000000
 DATA splat3370000000000000<>+56(SB)/8, $0x3370000000000000
 GLOBL splat3370000000000000<>(SB), RODATA|NOPTR, $64
 
+// func butterfliesAVX2(metrics *float64, prior *float64, states *float64, strides *[3]int, program *uint32, steps int, n int, radix int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·butterfliesAVX2(SB), NOSPLIT, $8-64
+	VSTMXCSR (SP)
+	MOVL     (SP), AX
+	ORL      $0x00008000, AX
+	MOVL     AX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     metrics+0(FP), AX
+	MOVQ     prior+8(FP), CX
+	MOVQ     states+16(FP), DX
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Y0
+	VXORPS   Y1, Y1, Y1
+	MOVQ     steps+40(FP), BX
+	MOVQ     strides+24(FP), SI
+	CMPQ     radix+56(FP), $0x02
+	JNE      not2
+
+step2:
+	MOVQ   DX, DI
+	MOVQ   program+32(FP), R8
+	VXORPS Y2, Y2, Y2
+	ADDQ   16(SI), DI
+	MOVQ   n+48(FP), R9
+
+butterfly2:
+	MOVL        (R8), R10
+	VMOVUPS     (DX)(R10*1), Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, (DX)(R10*1)
+	MOVL        4(R8), R10
+	VMULPD      (CX)(R10*1), Y3, Y3
+	MOVL        8(R8), R10
+	VMOVUPS     (DX)(R10*1), Y4
+	VFMADD213PD Y1, Y0, Y4
+	VMOVUPD     Y4, (DX)(R10*1)
+	MOVL        12(R8), R10
+	VMULPD      (CX)(R10*1), Y4, Y4
+	MOVL        16(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y5
+	MOVL        20(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y5
+	MOVL        24(R8), R10
+	VMOVUPD     Y5, (DI)(R10*1)
+	VADDPD      Y5, Y2, Y2
+	MOVL        28(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y3
+	MOVL        32(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y3
+	MOVL        36(R8), R10
+	VMOVUPD     Y3, (DI)(R10*1)
+	VADDPD      Y3, Y2, Y2
+	ADDQ        $0x00000028, R8
+	SUBQ        $0x02, R9
+	JNZ         butterfly2
+	VANDPD      splat7ff0000000000000<>+0(SB), Y2, Y0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Y1
+	VPSUBQ      Y0, Y1, Y0
+	VMOVUPD     splat3370000000000000<>+0(SB), Y1
+	ADDQ        (SI), AX
+	ADDQ        8(SI), CX
+	MOVQ        DI, DX
+	DECQ        BX
+	JNZ         step2
+
+not2:
+	CMPQ radix+56(FP), $0x04
+	JNE  not4
+
+step4:
+	MOVQ   DX, DI
+	MOVQ   program+32(FP), R8
+	VXORPS Y2, Y2, Y2
+	ADDQ   16(SI), DI
+	MOVQ   n+48(FP), R9
+
+butterfly4:
+	MOVL        (R8), R10
+	VMOVUPS     (DX)(R10*1), Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, (DX)(R10*1)
+	MOVL        4(R8), R10
+	VMULPD      (CX)(R10*1), Y3, Y3
+	MOVL        8(R8), R10
+	VMOVUPS     (DX)(R10*1), Y4
+	VFMADD213PD Y1, Y0, Y4
+	VMOVUPD     Y4, (DX)(R10*1)
+	MOVL        12(R8), R10
+	VMULPD      (CX)(R10*1), Y4, Y4
+	MOVL        16(R8), R10
+	VMOVUPS     (DX)(R10*1), Y5
+	VFMADD213PD Y1, Y0, Y5
+	VMOVUPD     Y5, (DX)(R10*1)
+	MOVL        20(R8), R10
+	VMULPD      (CX)(R10*1), Y5, Y5
+	MOVL        24(R8), R10
+	VMOVUPS     (DX)(R10*1), Y6
+	VFMADD213PD Y1, Y0, Y6
+	VMOVUPD     Y6, (DX)(R10*1)
+	MOVL        28(R8), R10
+	VMULPD      (CX)(R10*1), Y6, Y6
+	MOVL        32(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y7
+	MOVL        36(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y7
+	MOVL        40(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y7
+	MOVL        44(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y7
+	MOVL        48(R8), R10
+	VMOVUPD     Y7, (DI)(R10*1)
+	VADDPD      Y7, Y2, Y2
+	MOVL        52(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y7
+	MOVL        56(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y7
+	MOVL        60(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y7
+	MOVL        64(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y7
+	MOVL        68(R8), R10
+	VMOVUPD     Y7, (DI)(R10*1)
+	VADDPD      Y7, Y2, Y2
+	MOVL        72(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y7
+	MOVL        76(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y7
+	MOVL        80(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y7
+	MOVL        84(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y7
+	MOVL        88(R8), R10
+	VMOVUPD     Y7, (DI)(R10*1)
+	VADDPD      Y7, Y2, Y2
+	MOVL        92(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y3
+	MOVL        96(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y3
+	MOVL        100(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y3
+	MOVL        104(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y3
+	MOVL        108(R8), R10
+	VMOVUPD     Y3, (DI)(R10*1)
+	VADDPD      Y3, Y2, Y2
+	ADDQ        $0x00000070, R8
+	SUBQ        $0x04, R9
+	JNZ         butterfly4
+	VANDPD      splat7ff0000000000000<>+0(SB), Y2, Y0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Y1
+	VPSUBQ      Y0, Y1, Y0
+	VMOVUPD     splat3370000000000000<>+0(SB), Y1
+	ADDQ        (SI), AX
+	ADDQ        8(SI), CX
+	MOVQ        DI, DX
+	DECQ        BX
+	JNZ         step4
+
+not4:
+	CMPQ radix+56(FP), $0x08
+	JNE  not8
+
+step8:
+	MOVQ   DX, DI
+	MOVQ   program+32(FP), R8
+	VXORPS Y2, Y2, Y2
+	ADDQ   16(SI), DI
+	MOVQ   n+48(FP), R9
+
+butterfly8:
+	MOVL        (R8), R10
+	VMOVUPS     (DX)(R10*1), Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, (DX)(R10*1)
+	MOVL        4(R8), R10
+	VMULPD      (CX)(R10*1), Y3, Y3
+	MOVL        8(R8), R10
+	VMOVUPS     (DX)(R10*1), Y4
+	VFMADD213PD Y1, Y0, Y4
+	VMOVUPD     Y4, (DX)(R10*1)
+	MOVL        12(R8), R10
+	VMULPD      (CX)(R10*1), Y4, Y4
+	MOVL        16(R8), R10
+	VMOVUPS     (DX)(R10*1), Y5
+	VFMADD213PD Y1, Y0, Y5
+	VMOVUPD     Y5, (DX)(R10*1)
+	MOVL        20(R8), R10
+	VMULPD      (CX)(R10*1), Y5, Y5
+	MOVL        24(R8), R10
+	VMOVUPS     (DX)(R10*1), Y6
+	VFMADD213PD Y1, Y0, Y6
+	VMOVUPD     Y6, (DX)(R10*1)
+	MOVL        28(R8), R10
+	VMULPD      (CX)(R10*1), Y6, Y6
+	MOVL        32(R8), R10
+	VMOVUPS     (DX)(R10*1), Y7
+	VFMADD213PD Y1, Y0, Y7
+	VMOVUPD     Y7, (DX)(R10*1)
+	MOVL        36(R8), R10
+	VMULPD      (CX)(R10*1), Y7, Y7
+	MOVL        40(R8), R10
+	VMOVUPS     (DX)(R10*1), Y8
+	VFMADD213PD Y1, Y0, Y8
+	VMOVUPD     Y8, (DX)(R10*1)
+	MOVL        44(R8), R10
+	VMULPD      (CX)(R10*1), Y8, Y8
+	MOVL        48(R8), R10
+	VMOVUPS     (DX)(R10*1), Y9
+	VFMADD213PD Y1, Y0, Y9
+	VMOVUPD     Y9, (DX)(R10*1)
+	MOVL        52(R8), R10
+	VMULPD      (CX)(R10*1), Y9, Y9
+	MOVL        56(R8), R10
+	VMOVUPS     (DX)(R10*1), Y10
+	VFMADD213PD Y1, Y0, Y10
+	VMOVUPD     Y10, (DX)(R10*1)
+	MOVL        60(R8), R10
+	VMULPD      (CX)(R10*1), Y10, Y10
+	MOVL        64(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        68(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        72(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        76(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        80(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        84(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        88(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        92(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        96(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        100(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        104(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        108(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        112(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        116(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        120(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        124(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        128(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        132(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        136(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        140(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        144(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        148(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        152(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        156(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        160(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        164(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        168(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        172(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        176(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        180(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        184(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        188(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        192(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        196(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        200(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        204(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        208(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        212(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        216(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        220(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        224(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        228(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        232(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        236(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        240(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        244(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        248(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        252(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        256(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        260(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        264(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        268(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        272(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        276(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        280(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVL        284(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y11
+	MOVL        288(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVL        292(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y11
+	MOVL        296(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVL        300(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y11
+	MOVL        304(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVL        308(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y11
+	MOVL        312(R8), R10
+	VMOVUPD     Y11, (DI)(R10*1)
+	VADDPD      Y11, Y2, Y2
+	MOVL        316(R8), R10
+	VMULPD      (AX)(R10*1), Y3, Y3
+	MOVL        320(R8), R10
+	VFMADD231PD (AX)(R10*1), Y4, Y3
+	MOVL        324(R8), R10
+	VFMADD231PD (AX)(R10*1), Y5, Y3
+	MOVL        328(R8), R10
+	VFMADD231PD (AX)(R10*1), Y6, Y3
+	MOVL        332(R8), R10
+	VFMADD231PD (AX)(R10*1), Y7, Y3
+	MOVL        336(R8), R10
+	VFMADD231PD (AX)(R10*1), Y8, Y3
+	MOVL        340(R8), R10
+	VFMADD231PD (AX)(R10*1), Y9, Y3
+	MOVL        344(R8), R10
+	VFMADD231PD (AX)(R10*1), Y10, Y3
+	MOVL        348(R8), R10
+	VMOVUPD     Y3, (DI)(R10*1)
+	VADDPD      Y3, Y2, Y2
+	ADDQ        $0x00000160, R8
+	SUBQ        $0x08, R9
+	JNZ         butterfly8
+	VANDPD      splat7ff0000000000000<>+0(SB), Y2, Y0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Y1
+	VPSUBQ      Y0, Y1, Y0
+	VMOVUPD     splat3370000000000000<>+0(SB), Y1
+	ADDQ        (SI), AX
+	ADDQ        8(SI), CX
+	MOVQ        DI, DX
+	DECQ        BX
+	JNZ         step8
+
+not8:
+	MOVQ n+48(FP), AX
+
+last:
+	VMOVUPS     (DX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (DX)
+	ADDQ        $0x00000040, DX
+	DECQ        AX
+	JNZ         last
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+DATA splat3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+32(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+40(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
+DATA splat3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
+GLOBL splat3ff0000000000000<>(SB), RODATA|NOPTR, $64
+
 // func gaussiansAVX2(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·gaussiansAVX2(SB), NOSPLIT, $0-64
@@ -231,36 +638,6 @@ weight:
 	VZEROUPPER
 	RET
 
-DATA splat7e37e43c8800759c<>+0(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+8(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+16(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+24(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+32(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+40(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+48(SB)/8, $0x7e37e43c8800759c
-DATA splat7e37e43c8800759c<>+56(SB)/8, $0x7e37e43c8800759c
-GLOBL splat7e37e43c8800759c<>(SB), RODATA|NOPTR, $64
-
-DATA splatfe37e43c8800759c<>+0(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+8(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+16(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+24(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+32(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+40(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+48(SB)/8, $0xfe37e43c8800759c
-DATA splatfe37e43c8800759c<>+56(SB)/8, $0xfe37e43c8800759c
-GLOBL splatfe37e43c8800759c<>(SB), RODATA|NOPTR, $64
-
-DATA splatc069000000000000<>+0(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+8(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+16(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+24(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+32(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+40(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+48(SB)/8, $0xc069000000000000
-DATA splatc069000000000000<>+56(SB)/8, $0xc069000000000000
-GLOBL splatc069000000000000<>(SB), RODATA|NOPTR, $64
-
 DATA splat43380000000003ff<>+0(SB)/8, $0x43380000000003ff
 DATA splat43380000000003ff<>+8(SB)/8, $0x43380000000003ff
 DATA splat43380000000003ff<>+16(SB)/8, $0x43380000000003ff
@@ -270,76 +647,6 @@ DATA splat43380000000003ff<>+40(SB)/8, $0x43380000000003ff
 DATA splat43380000000003ff<>+48(SB)/8, $0x43380000000003ff
 DATA splat43380000000003ff<>+56(SB)/8, $0x43380000000003ff
 GLOBL splat43380000000003ff<>(SB), RODATA|NOPTR, $64
-
-DATA splat3eb62c0223a5c823<>+0(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+8(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+16(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+24(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+32(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+40(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+48(SB)/8, $0x3eb62c0223a5c823
-DATA splat3eb62c0223a5c823<>+56(SB)/8, $0x3eb62c0223a5c823
-GLOBL splat3eb62c0223a5c823<>(SB), RODATA|NOPTR, $64
-
-DATA splat3eeffcbfc588b0c6<>+0(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+8(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+16(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+24(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+32(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+40(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+48(SB)/8, $0x3eeffcbfc588b0c6
-DATA splat3eeffcbfc588b0c6<>+56(SB)/8, $0x3eeffcbfc588b0c6
-GLOBL splat3eeffcbfc588b0c6<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f2430912f86c787<>+0(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+8(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+16(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+24(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+32(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+40(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+48(SB)/8, $0x3f2430912f86c787
-DATA splat3f2430912f86c787<>+56(SB)/8, $0x3f2430912f86c787
-GLOBL splat3f2430912f86c787<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f55d87fe78a6731<>+0(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+8(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+16(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+24(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+32(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+40(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+48(SB)/8, $0x3f55d87fe78a6731
-DATA splat3f55d87fe78a6731<>+56(SB)/8, $0x3f55d87fe78a6731
-GLOBL splat3f55d87fe78a6731<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f83b2ab6fba4e77<>+0(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+8(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+16(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+24(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+32(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+40(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+48(SB)/8, $0x3f83b2ab6fba4e77
-DATA splat3f83b2ab6fba4e77<>+56(SB)/8, $0x3f83b2ab6fba4e77
-GLOBL splat3f83b2ab6fba4e77<>(SB), RODATA|NOPTR, $64
-
-DATA splat3fac6b08d704a0bf<>+0(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+8(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+16(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+24(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+32(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+40(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+48(SB)/8, $0x3fac6b08d704a0bf
-DATA splat3fac6b08d704a0bf<>+56(SB)/8, $0x3fac6b08d704a0bf
-GLOBL splat3fac6b08d704a0bf<>(SB), RODATA|NOPTR, $64
-
-DATA splat3fcebfbdff82c58e<>+0(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+8(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+16(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+24(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+32(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+40(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+48(SB)/8, $0x3fcebfbdff82c58e
-DATA splat3fcebfbdff82c58e<>+56(SB)/8, $0x3fcebfbdff82c58e
-GLOBL splat3fcebfbdff82c58e<>(SB), RODATA|NOPTR, $64
 
 DATA splat3fe62e42fefa39ef<>+0(SB)/8, $0x3fe62e42fefa39ef
 DATA splat3fe62e42fefa39ef<>+8(SB)/8, $0x3fe62e42fefa39ef
@@ -351,15 +658,105 @@ DATA splat3fe62e42fefa39ef<>+48(SB)/8, $0x3fe62e42fefa39ef
 DATA splat3fe62e42fefa39ef<>+56(SB)/8, $0x3fe62e42fefa39ef
 GLOBL splat3fe62e42fefa39ef<>(SB), RODATA|NOPTR, $64
 
-DATA splat3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+32(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+40(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
-DATA splat3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
-GLOBL splat3ff0000000000000<>(SB), RODATA|NOPTR, $64
+DATA splat3fcebfbdff82c58e<>+0(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+8(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+16(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+24(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+32(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+40(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+48(SB)/8, $0x3fcebfbdff82c58e
+DATA splat3fcebfbdff82c58e<>+56(SB)/8, $0x3fcebfbdff82c58e
+GLOBL splat3fcebfbdff82c58e<>(SB), RODATA|NOPTR, $64
+
+DATA splat3fac6b08d704a0bf<>+0(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+8(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+16(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+24(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+32(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+40(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+48(SB)/8, $0x3fac6b08d704a0bf
+DATA splat3fac6b08d704a0bf<>+56(SB)/8, $0x3fac6b08d704a0bf
+GLOBL splat3fac6b08d704a0bf<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f83b2ab6fba4e77<>+0(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+8(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+16(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+24(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+32(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+40(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+48(SB)/8, $0x3f83b2ab6fba4e77
+DATA splat3f83b2ab6fba4e77<>+56(SB)/8, $0x3f83b2ab6fba4e77
+GLOBL splat3f83b2ab6fba4e77<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f55d87fe78a6731<>+0(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+8(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+16(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+24(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+32(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+40(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+48(SB)/8, $0x3f55d87fe78a6731
+DATA splat3f55d87fe78a6731<>+56(SB)/8, $0x3f55d87fe78a6731
+GLOBL splat3f55d87fe78a6731<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f2430912f86c787<>+0(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+8(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+16(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+24(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+32(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+40(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+48(SB)/8, $0x3f2430912f86c787
+DATA splat3f2430912f86c787<>+56(SB)/8, $0x3f2430912f86c787
+GLOBL splat3f2430912f86c787<>(SB), RODATA|NOPTR, $64
+
+DATA splat3eeffcbfc588b0c6<>+0(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+8(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+16(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+24(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+32(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+40(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+48(SB)/8, $0x3eeffcbfc588b0c6
+DATA splat3eeffcbfc588b0c6<>+56(SB)/8, $0x3eeffcbfc588b0c6
+GLOBL splat3eeffcbfc588b0c6<>(SB), RODATA|NOPTR, $64
+
+DATA splat3eb62c0223a5c823<>+0(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+8(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+16(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+24(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+32(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+40(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+48(SB)/8, $0x3eb62c0223a5c823
+DATA splat3eb62c0223a5c823<>+56(SB)/8, $0x3eb62c0223a5c823
+GLOBL splat3eb62c0223a5c823<>(SB), RODATA|NOPTR, $64
+
+DATA splatc069000000000000<>+0(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+8(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+16(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+24(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+32(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+40(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+48(SB)/8, $0xc069000000000000
+DATA splatc069000000000000<>+56(SB)/8, $0xc069000000000000
+GLOBL splatc069000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA splatfe37e43c8800759c<>+0(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+8(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+16(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+24(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+32(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+40(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+48(SB)/8, $0xfe37e43c8800759c
+DATA splatfe37e43c8800759c<>+56(SB)/8, $0xfe37e43c8800759c
+GLOBL splatfe37e43c8800759c<>(SB), RODATA|NOPTR, $64
+
+DATA splat7e37e43c8800759c<>+0(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+8(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+16(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+24(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+32(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+40(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+48(SB)/8, $0x7e37e43c8800759c
+DATA splat7e37e43c8800759c<>+56(SB)/8, $0x7e37e43c8800759c
+GLOBL splat7e37e43c8800759c<>(SB), RODATA|NOPTR, $64
 
 // func weightsAVX2(dst *float64, llr *float64, steps int)
 // Requires: AVX, AVX2, FMA3
@@ -1054,6 +1451,403 @@ advance:
 	VZEROUPPER
 	RET
 
+// func butterfliesAVX512(metrics *float64, prior *float64, states *float64, strides *[3]int, program *uint32, steps int, n int, radix int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·butterfliesAVX512(SB), NOSPLIT, $8-64
+	VSTMXCSR (SP)
+	MOVL     (SP), AX
+	ORL      $0x00008000, AX
+	MOVL     AX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     metrics+0(FP), AX
+	MOVQ     prior+8(FP), CX
+	MOVQ     states+16(FP), DX
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Z0
+	VXORPS   Z1, Z1, Z1
+	MOVQ     steps+40(FP), BX
+	MOVQ     strides+24(FP), SI
+	CMPQ     radix+56(FP), $0x02
+	JNE      not2
+
+step2:
+	MOVQ   DX, DI
+	MOVQ   program+32(FP), R8
+	VXORPS Z2, Z2, Z2
+	ADDQ   16(SI), DI
+	MOVQ   n+48(FP), R9
+
+butterfly2:
+	MOVL        (R8), R10
+	VMOVUPS     (DX)(R10*1), Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, (DX)(R10*1)
+	MOVL        4(R8), R10
+	VMULPD      (CX)(R10*1), Z3, Z3
+	MOVL        8(R8), R10
+	VMOVUPS     (DX)(R10*1), Z4
+	VFMADD213PD Z1, Z0, Z4
+	VMOVUPD     Z4, (DX)(R10*1)
+	MOVL        12(R8), R10
+	VMULPD      (CX)(R10*1), Z4, Z4
+	MOVL        16(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z5
+	MOVL        20(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z5
+	MOVL        24(R8), R10
+	VMOVUPD     Z5, (DI)(R10*1)
+	VADDPD      Z5, Z2, Z2
+	MOVL        28(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z3
+	MOVL        32(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z3
+	MOVL        36(R8), R10
+	VMOVUPD     Z3, (DI)(R10*1)
+	VADDPD      Z3, Z2, Z2
+	ADDQ        $0x00000028, R8
+	SUBQ        $0x02, R9
+	JNZ         butterfly2
+	VANDPD      splat7ff0000000000000<>+0(SB), Z2, Z0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Z1
+	VPSUBQ      Z0, Z1, Z0
+	VMOVUPD     splat3370000000000000<>+0(SB), Z1
+	ADDQ        (SI), AX
+	ADDQ        8(SI), CX
+	MOVQ        DI, DX
+	DECQ        BX
+	JNZ         step2
+
+not2:
+	CMPQ radix+56(FP), $0x04
+	JNE  not4
+
+step4:
+	MOVQ   DX, DI
+	MOVQ   program+32(FP), R8
+	VXORPS Z2, Z2, Z2
+	ADDQ   16(SI), DI
+	MOVQ   n+48(FP), R9
+
+butterfly4:
+	MOVL        (R8), R10
+	VMOVUPS     (DX)(R10*1), Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, (DX)(R10*1)
+	MOVL        4(R8), R10
+	VMULPD      (CX)(R10*1), Z3, Z3
+	MOVL        8(R8), R10
+	VMOVUPS     (DX)(R10*1), Z4
+	VFMADD213PD Z1, Z0, Z4
+	VMOVUPD     Z4, (DX)(R10*1)
+	MOVL        12(R8), R10
+	VMULPD      (CX)(R10*1), Z4, Z4
+	MOVL        16(R8), R10
+	VMOVUPS     (DX)(R10*1), Z5
+	VFMADD213PD Z1, Z0, Z5
+	VMOVUPD     Z5, (DX)(R10*1)
+	MOVL        20(R8), R10
+	VMULPD      (CX)(R10*1), Z5, Z5
+	MOVL        24(R8), R10
+	VMOVUPS     (DX)(R10*1), Z6
+	VFMADD213PD Z1, Z0, Z6
+	VMOVUPD     Z6, (DX)(R10*1)
+	MOVL        28(R8), R10
+	VMULPD      (CX)(R10*1), Z6, Z6
+	MOVL        32(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z7
+	MOVL        36(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z7
+	MOVL        40(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z7
+	MOVL        44(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z7
+	MOVL        48(R8), R10
+	VMOVUPD     Z7, (DI)(R10*1)
+	VADDPD      Z7, Z2, Z2
+	MOVL        52(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z7
+	MOVL        56(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z7
+	MOVL        60(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z7
+	MOVL        64(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z7
+	MOVL        68(R8), R10
+	VMOVUPD     Z7, (DI)(R10*1)
+	VADDPD      Z7, Z2, Z2
+	MOVL        72(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z7
+	MOVL        76(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z7
+	MOVL        80(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z7
+	MOVL        84(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z7
+	MOVL        88(R8), R10
+	VMOVUPD     Z7, (DI)(R10*1)
+	VADDPD      Z7, Z2, Z2
+	MOVL        92(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z3
+	MOVL        96(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z3
+	MOVL        100(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z3
+	MOVL        104(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z3
+	MOVL        108(R8), R10
+	VMOVUPD     Z3, (DI)(R10*1)
+	VADDPD      Z3, Z2, Z2
+	ADDQ        $0x00000070, R8
+	SUBQ        $0x04, R9
+	JNZ         butterfly4
+	VANDPD      splat7ff0000000000000<>+0(SB), Z2, Z0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Z1
+	VPSUBQ      Z0, Z1, Z0
+	VMOVUPD     splat3370000000000000<>+0(SB), Z1
+	ADDQ        (SI), AX
+	ADDQ        8(SI), CX
+	MOVQ        DI, DX
+	DECQ        BX
+	JNZ         step4
+
+not4:
+	CMPQ radix+56(FP), $0x08
+	JNE  not8
+
+step8:
+	MOVQ   DX, DI
+	MOVQ   program+32(FP), R8
+	VXORPS Z2, Z2, Z2
+	ADDQ   16(SI), DI
+	MOVQ   n+48(FP), R9
+
+butterfly8:
+	MOVL        (R8), R10
+	VMOVUPS     (DX)(R10*1), Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, (DX)(R10*1)
+	MOVL        4(R8), R10
+	VMULPD      (CX)(R10*1), Z3, Z3
+	MOVL        8(R8), R10
+	VMOVUPS     (DX)(R10*1), Z4
+	VFMADD213PD Z1, Z0, Z4
+	VMOVUPD     Z4, (DX)(R10*1)
+	MOVL        12(R8), R10
+	VMULPD      (CX)(R10*1), Z4, Z4
+	MOVL        16(R8), R10
+	VMOVUPS     (DX)(R10*1), Z5
+	VFMADD213PD Z1, Z0, Z5
+	VMOVUPD     Z5, (DX)(R10*1)
+	MOVL        20(R8), R10
+	VMULPD      (CX)(R10*1), Z5, Z5
+	MOVL        24(R8), R10
+	VMOVUPS     (DX)(R10*1), Z6
+	VFMADD213PD Z1, Z0, Z6
+	VMOVUPD     Z6, (DX)(R10*1)
+	MOVL        28(R8), R10
+	VMULPD      (CX)(R10*1), Z6, Z6
+	MOVL        32(R8), R10
+	VMOVUPS     (DX)(R10*1), Z7
+	VFMADD213PD Z1, Z0, Z7
+	VMOVUPD     Z7, (DX)(R10*1)
+	MOVL        36(R8), R10
+	VMULPD      (CX)(R10*1), Z7, Z7
+	MOVL        40(R8), R10
+	VMOVUPS     (DX)(R10*1), Z8
+	VFMADD213PD Z1, Z0, Z8
+	VMOVUPD     Z8, (DX)(R10*1)
+	MOVL        44(R8), R10
+	VMULPD      (CX)(R10*1), Z8, Z8
+	MOVL        48(R8), R10
+	VMOVUPS     (DX)(R10*1), Z9
+	VFMADD213PD Z1, Z0, Z9
+	VMOVUPD     Z9, (DX)(R10*1)
+	MOVL        52(R8), R10
+	VMULPD      (CX)(R10*1), Z9, Z9
+	MOVL        56(R8), R10
+	VMOVUPS     (DX)(R10*1), Z10
+	VFMADD213PD Z1, Z0, Z10
+	VMOVUPD     Z10, (DX)(R10*1)
+	MOVL        60(R8), R10
+	VMULPD      (CX)(R10*1), Z10, Z10
+	MOVL        64(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        68(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        72(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        76(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        80(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        84(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        88(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        92(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        96(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        100(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        104(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        108(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        112(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        116(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        120(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        124(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        128(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        132(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        136(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        140(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        144(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        148(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        152(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        156(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        160(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        164(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        168(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        172(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        176(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        180(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        184(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        188(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        192(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        196(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        200(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        204(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        208(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        212(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        216(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        220(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        224(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        228(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        232(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        236(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        240(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        244(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        248(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        252(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        256(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        260(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        264(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        268(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        272(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        276(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        280(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVL        284(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z11
+	MOVL        288(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVL        292(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z11
+	MOVL        296(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVL        300(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z11
+	MOVL        304(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVL        308(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z11
+	MOVL        312(R8), R10
+	VMOVUPD     Z11, (DI)(R10*1)
+	VADDPD      Z11, Z2, Z2
+	MOVL        316(R8), R10
+	VMULPD      (AX)(R10*1), Z3, Z3
+	MOVL        320(R8), R10
+	VFMADD231PD (AX)(R10*1), Z4, Z3
+	MOVL        324(R8), R10
+	VFMADD231PD (AX)(R10*1), Z5, Z3
+	MOVL        328(R8), R10
+	VFMADD231PD (AX)(R10*1), Z6, Z3
+	MOVL        332(R8), R10
+	VFMADD231PD (AX)(R10*1), Z7, Z3
+	MOVL        336(R8), R10
+	VFMADD231PD (AX)(R10*1), Z8, Z3
+	MOVL        340(R8), R10
+	VFMADD231PD (AX)(R10*1), Z9, Z3
+	MOVL        344(R8), R10
+	VFMADD231PD (AX)(R10*1), Z10, Z3
+	MOVL        348(R8), R10
+	VMOVUPD     Z3, (DI)(R10*1)
+	VADDPD      Z3, Z2, Z2
+	ADDQ        $0x00000160, R8
+	SUBQ        $0x08, R9
+	JNZ         butterfly8
+	VANDPD      splat7ff0000000000000<>+0(SB), Z2, Z0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Z1
+	VPSUBQ      Z0, Z1, Z0
+	VMOVUPD     splat3370000000000000<>+0(SB), Z1
+	ADDQ        (SI), AX
+	ADDQ        8(SI), CX
+	MOVQ        DI, DX
+	DECQ        BX
+	JNZ         step8
+
+not8:
+	MOVQ n+48(FP), AX
+
+last:
+	VMOVUPS     (DX), Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (DX)
+	ADDQ        $0x00000040, DX
+	DECQ        AX
+	JNZ         last
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
 // func gaussiansAVX512(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)
 // Requires: AVX, AVX512F, SSE2
 TEXT ·gaussiansAVX512(SB), NOSPLIT, $0-64
@@ -1062,55 +1856,62 @@ TEXT ·gaussiansAVX512(SB), NOSPLIT, $0-64
 	MOVQ         gain+16(FP), DX
 	MOVQ         n+40(FP), BX
 	IMUL3Q       $0x00000040, BX, BX
-	MOVSD        lo+48(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVSD        hi+56(FP), X1
-	VBROADCASTSD X1, Z1
+	VMOVUPS      sixteenths<>+0(SB), Z0
+	VMOVUPS      sixteenths<>+64(SB), Z1
+	VMOVUPS      splat42f8000000000000<>+0(SB), Z2
+	VMOVUPS      splat3ff0000000000000<>+0(SB), Z3
+	VMOVUPS      splat3fe62e42fefa39ef<>+0(SB), Z4
+	VMOVUPS      splat3fcebfbdff82c58e<>+0(SB), Z5
+	VMOVUPS      splat3fac6b08d704a0bf<>+0(SB), Z6
+	VMOVUPS      splat3f83b2ab6fba4e77<>+0(SB), Z7
+	VMOVUPS      splatc069000000000000<>+0(SB), Z8
+	VMOVUPS      splatfe37e43c8800759c<>+0(SB), Z9
+	MOVSD        lo+48(FP), X10
+	VBROADCASTSD X10, Z10
+	MOVSD        hi+56(FP), X11
+	VBROADCASTSD X11, Z11
 	MOVQ         steps+32(FP), SI
 
 step:
-	VMAXPD  (CX), Z0, Z2
-	VMINPD  Z1, Z2, Z2
-	VMOVUPS splat7e37e43c8800759c<>+0(SB), Z3
+	VMAXPD  (CX), Z10, Z12
+	VMINPD  Z11, Z12, Z12
+	VMOVUPS splat7e37e43c8800759c<>+0(SB), Z13
 	MOVQ    densities+24(FP), DI
 	XORQ    R8, R8
 
 cost:
-	VBROADCASTSD (DI), Z4
-	VBROADCASTSD 8(DI), Z5
-	VBROADCASTSD 16(DI), Z6
-	VSUBPD       Z4, Z2, Z4
-	VMULPD       Z5, Z4, Z4
-	VFMADD213PD  Z6, Z4, Z4
-	VMINPD       Z4, Z3, Z3
-	VMOVUPD      Z4, (AX)(R8*1)
+	VBROADCASTSD (DI), Z14
+	VBROADCASTSD 8(DI), Z15
+	VBROADCASTSD 16(DI), Z16
+	VSUBPD       Z14, Z12, Z14
+	VMULPD       Z15, Z14, Z14
+	VFMADD213PD  Z16, Z14, Z14
+	VMINPD       Z14, Z13, Z13
+	VMOVUPD      Z14, (AX)(R8*1)
 	ADDQ         $0x00000018, DI
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, BX
 	JLT          cost
-	VMOVUPS      (DX), Z2
+	VMOVUPS      (DX), Z12
 	XORQ         DI, DI
 
 weight:
-	VSUBPD      (AX)(DI*1), Z3, Z4
-	VMAXPD      splatfe37e43c8800759c<>+0(SB), Z4, Z4
-	VMULPD      Z2, Z4, Z4
-	VMAXPD      splatc069000000000000<>+0(SB), Z4, Z4
-	VADDPD      splat43380000000003ff<>+0(SB), Z4, Z5
-	VSUBPD      splat43380000000003ff<>+0(SB), Z5, Z6
-	VSUBPD      Z6, Z4, Z4
-	VMOVUPS     splat3eb62c0223a5c823<>+0(SB), Z6
-	VFMADD213PD splat3eeffcbfc588b0c6<>+0(SB), Z4, Z6
-	VFMADD213PD splat3f2430912f86c787<>+0(SB), Z4, Z6
-	VFMADD213PD splat3f55d87fe78a6731<>+0(SB), Z4, Z6
-	VFMADD213PD splat3f83b2ab6fba4e77<>+0(SB), Z4, Z6
-	VFMADD213PD splat3fac6b08d704a0bf<>+0(SB), Z4, Z6
-	VFMADD213PD splat3fcebfbdff82c58e<>+0(SB), Z4, Z6
-	VFMADD213PD splat3fe62e42fefa39ef<>+0(SB), Z4, Z6
-	VFMADD213PD splat3ff0000000000000<>+0(SB), Z4, Z6
-	VPSLLQ      $0x34, Z5, Z4
-	VMULPD      Z6, Z4, Z4
-	VMOVUPD     Z4, (AX)(DI*1)
+	VSUBPD      (AX)(DI*1), Z13, Z14
+	VMAXPD      Z9, Z14, Z14
+	VMULPD      Z12, Z14, Z14
+	VMAXPD      Z8, Z14, Z14
+	VADDPD      Z2, Z14, Z15
+	VSUBPD      Z2, Z15, Z16
+	VPERMI2PD   Z1, Z0, Z15
+	VSUBPD      Z16, Z14, Z14
+	VMOVUPS     Z7, Z17
+	VFMADD213PD Z6, Z14, Z17
+	VFMADD213PD Z5, Z14, Z17
+	VFMADD213PD Z4, Z14, Z17
+	VFMADD213PD Z3, Z14, Z17
+	VMULPD      Z15, Z17, Z14
+	VSCALEFPD   Z16, Z14, Z14
+	VMOVUPD     Z14, (AX)(DI*1)
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, BX
 	JLT         weight
@@ -1121,6 +1922,34 @@ weight:
 	JNZ         step
 	VZEROUPPER
 	RET
+
+DATA sixteenths<>+0(SB)/8, $0x3ff0000000000000
+DATA sixteenths<>+8(SB)/8, $0x3ff0b5586cf9890f
+DATA sixteenths<>+16(SB)/8, $0x3ff172b83c7d517b
+DATA sixteenths<>+24(SB)/8, $0x3ff2387a6e756238
+DATA sixteenths<>+32(SB)/8, $0x3ff306fe0a31b715
+DATA sixteenths<>+40(SB)/8, $0x3ff3dea64c123422
+DATA sixteenths<>+48(SB)/8, $0x3ff4bfdad5362a27
+DATA sixteenths<>+56(SB)/8, $0x3ff5ab07dd485429
+DATA sixteenths<>+64(SB)/8, $0x3ff6a09e667f3bcd
+DATA sixteenths<>+72(SB)/8, $0x3ff7a11473eb0187
+DATA sixteenths<>+80(SB)/8, $0x3ff8ace5422aa0db
+DATA sixteenths<>+88(SB)/8, $0x3ff9c49182a3f090
+DATA sixteenths<>+96(SB)/8, $0x3ffae89f995ad3ad
+DATA sixteenths<>+104(SB)/8, $0x3ffc199bdd85529c
+DATA sixteenths<>+112(SB)/8, $0x3ffd5818dcfba487
+DATA sixteenths<>+120(SB)/8, $0x3ffea4afa2a490da
+GLOBL sixteenths<>(SB), RODATA|NOPTR, $128
+
+DATA splat42f8000000000000<>+0(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+8(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+16(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+24(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+32(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+40(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+48(SB)/8, $0x42f8000000000000
+DATA splat42f8000000000000<>+56(SB)/8, $0x42f8000000000000
+GLOBL splat42f8000000000000<>(SB), RODATA|NOPTR, $64
 
 // func weightsAVX512(dst *float64, llr *float64, steps int)
 // Requires: AVX, AVX512DQ, AVX512F

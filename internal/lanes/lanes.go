@@ -71,6 +71,9 @@ type Series struct {
 // Steps returns the series that takes stride entries of data at each step.
 func Steps(data []Vec, stride int) Series { return Series{Data: data, Stride: stride} }
 
+// From returns s from step t on.
+func (s Series) From(t int) Series { return Series{s.Data, s.At + t*s.Stride, s.Stride} }
+
 // Reversed returns the first n steps of s, from last to first.
 func (s Series) Reversed(n int) Series { return Series{s.Data, s.At + (n-1)*s.Stride, -s.Stride} }
 

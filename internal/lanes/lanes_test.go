@@ -67,13 +67,36 @@ func TestSum(t *testing.T) {
 		for i, w := range want {
 			assert.InEpsilon(t, w, got[i][6], 1e-14)
 		}
+	}
+}
 
-		got = requireKernel(t, outputs*(steps+1), 1e-13, func(level cpu.Level, dst []Vec) {
-			NewSum(level, outputs, terms).Recur(steps, Steps(dst[outputs:], outputs), Steps(a, 3), Steps(b, 0), Steps(dst, outputs))
-		})
-		for _, sum := range total(got[outputs*steps:]) {
-			assert.InDelta(t, 1.5, sum, 0.5)
+// Radix 16 and the scrambled trellises take the general kernel.
+func TestRecursion(t *testing.T) {
+	rng := testutil.Rand(7)
+	for trial := range 32 {
+		radix, steps, scrambled := 2<<(trial%4), 1+rng.IntN(9), trial >= 24
+		n := radix << rng.IntN(3)
+		label, edges := make([]int, n), make([]Edge, n*radix)
+		for i := range edges {
+			label[i%n], edges[i] = rng.IntN(3), Edge{i / radix, i % n, rng.IntN(5)}
+			if scrambled {
+				edges[i].From = rng.IntN(n)
+			}
 		}
+		metrics, prior := table(5*steps, rng.Float64), table(3*steps, rng.Float64)
+		for i := range metrics {
+			metrics[i][0] = max(Floor, math.Pow(metrics[i][0], 300))
+			prior[i%len(prior)][1] = 0
+		}
+		got := requireKernel(t, n*(steps+1), 1e-13, func(level cpu.Level, dst []Vec) {
+			r := NewRecursion(level, label, edges)
+			if !scrambled {
+				assert.Equal(t, level != cpu.Portable && radix <= 8, r.program != nil)
+			}
+			r.Run(steps, Steps(dst, n).Reversed(steps+1), Steps(metrics, 5), Steps(prior, 3).Reversed(steps))
+		})
+		assert.InDelta(t, 1.5, total(got[:n])[2], 0.5)
+		assert.Equal(t, Floor, got[0][1])
 	}
 }
 

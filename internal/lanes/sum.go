@@ -45,22 +45,23 @@ func NewSum(level cpu.Level, outputs int, terms []Term) *Sum {
 // Run computes the sums at each step. dst must not overlap a factor's step.
 func (s *Sum) Run(steps int, dst, a, b, c Series) { s.run(steps, &[4]Series{a, b, c, dst}, false) }
 
-// Recur is Run for a recursion, in which a step's output is a factor of the
-// next. It scales each step by a power of two, to a total between 1 and 2, and
-// then adds [Floor] to every entry.
-func (s *Sum) Recur(steps int, dst, a, b, c Series) { s.run(steps, &[4]Series{a, b, c, dst}, true) }
-
+// run also rescales each step's outputs as a [Recursion] does, if asked to.
 func (s *Sum) run(steps int, series *[4]Series, rescale bool) {
 	if steps == 0 {
 		return
 	}
-	for k, reach := range [4]int{s.reach[0], s.reach[1], s.reach[2], s.outputs - 1} {
-		_, _ = series[k].step(0)[reach], series[k].step(steps - 1)[reach]
-	}
+	s.checkBounds(steps, series)
 	if s.level == cpu.Portable {
 		s.runGo(steps, series, rescale)
 	} else {
 		s.runVector(steps, series, rescale)
+	}
+}
+
+// checkBounds panics if a step lies outside a table.
+func (s *Sum) checkBounds(steps int, series *[4]Series) {
+	for k, reach := range [4]int{s.reach[0], s.reach[1], s.reach[2], s.outputs - 1} {
+		_, _ = series[k].step(0)[reach], series[k].step(steps - 1)[reach]
 	}
 }
 

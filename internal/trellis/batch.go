@@ -1,6 +1,8 @@
 package trellis
 
 import (
+	"slices"
+
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/lanes"
 )
@@ -12,29 +14,35 @@ const batchChunk = 1 << 13
 // Batch runs BCJR on [lanes.Width] problems at once, with free ends. Weights
 // are linear, and a state never falls below [lanes.Floor] of the best.
 //
-// The trellis must be regular: an even number of states and of labels, with as
-// many branches into and out of each state, and with each label. A Batch serves
-// one goroutine.
+// The trellis must be regular, like that of a shift register with some memory:
+// a branch's label follows from the state that it enters; states and labels are
+// even in number; and all states have as many branches, and all labels as many
+// states. A Batch serves one goroutine.
 type Batch struct {
-	states, labels, metrics     int
-	forward, backward, evidence *lanes.Sum
-	alpha, beta                 []lanes.Vec
+	states, labels, metrics int
+	forward, backward       *lanes.Recursion
+	evidence                *lanes.Sum
+	// Both leave out the prior of a state's own label.
+	alpha, beta []lanes.Vec
+	ones        lanes.Series
 }
 
 // NewBatch returns a batch in which branch b takes entry metric[b] of a step's
 // metrics, so that branches of one weight can share it.
 func NewBatch(level cpu.Level, t *Trellis, metric []int) *Batch {
-	b := &Batch{states: t.states, labels: 1 << t.labelBits}
-	var forward, backward, evidence []lanes.Term
+	b := &Batch{states: t.states, labels: 1 << t.labelBits, metrics: slices.Max(metric) + 1}
+	label, forward, backward := make([]int, t.states), make([]lanes.Edge, len(metric)), make([]lanes.Edge, len(metric))
 	for i, m := range metric {
 		branch := t.Branch(i)
-		forward = append(forward, lanes.Term{Dst: branch.To, A: m, B: branch.Label, C: branch.From})
-		backward = append(backward, lanes.Term{Dst: branch.From, A: m, B: branch.Label, C: branch.To})
-		evidence = append(evidence, lanes.Term{Dst: branch.Label, A: m, B: branch.From, C: branch.To})
-		b.metrics = max(b.metrics, m+1)
+		label[branch.To] = branch.Label
+		forward[i], backward[i] = lanes.Edge{From: branch.From, To: branch.To, Metric: m}, lanes.Edge{From: branch.To, To: branch.From, Metric: m}
 	}
-	b.forward, b.backward = lanes.NewSum(level, b.states, forward), lanes.NewSum(level, b.states, backward)
-	b.evidence = lanes.NewSum(level, b.labels, evidence)
+	evidence := make([]lanes.Term, t.states)
+	for s, l := range label {
+		evidence[s] = lanes.Term{Dst: l, A: s, B: s}
+	}
+	b.forward, b.backward = lanes.NewRecursion(level, label, forward), lanes.NewRecursion(level, label, backward)
+	b.evidence, b.ones.Data = lanes.NewSum(level, b.labels, evidence), slices.Repeat([]lanes.Vec{lanes.Splat(1)}, b.labels)
 	return b
 }
 
@@ -48,18 +56,21 @@ func (b *Batch) Run(evidence, prior []lanes.Vec, metrics func(first, steps int) 
 	n, steps := b.states, len(prior)/b.labels
 	chunk := min(max(batchChunk/b.metrics, 1), steps)
 	b.alpha, b.beta = lanes.Sized(b.alpha, (steps+1)*n), lanes.Sized(b.beta, (chunk+1)*n)
-	alpha := func(first int) lanes.Series { return lanes.Steps(b.alpha[first*n:], n) }
-	labels := func(table []lanes.Vec, first int) lanes.Series { return lanes.Steps(table[first*b.labels:], b.labels) }
+	alpha, beta, priors := lanes.Steps(b.alpha, n), lanes.Steps(b.beta, n), lanes.Steps(prior, b.labels)
 
 	var gamma lanes.Series
 	lanes.Fill(b.alpha[:n], lanes.Splat(1))
 	for first := 0; first < steps; first += chunk {
 		count := min(chunk, steps-first)
 		gamma = lanes.Steps(metrics(first, count), b.metrics)
-		b.forward.Recur(count, alpha(first+1), gamma, labels(prior, first), alpha(first))
+		if first == 0 {
+			b.forward.Run(1, alpha, gamma, b.ones)
+			b.forward.Run(count-1, alpha.From(1), gamma.From(1), priors)
+		} else {
+			b.forward.Run(count, alpha.From(first), gamma, priors.From(first-1))
+		}
 	}
 
-	before, after := lanes.Steps(b.beta, n), lanes.Steps(b.beta[n:], n)
 	lanes.Fill(b.beta[:n], lanes.Splat(1))
 	for first := (steps - 1) / chunk * chunk; first >= 0; first -= chunk {
 		count := min(chunk, steps-first)
@@ -67,7 +78,7 @@ func (b *Batch) Run(evidence, prior []lanes.Vec, metrics func(first, steps int) 
 			gamma = lanes.Steps(metrics(first, count), b.metrics)
 		}
 		copy(b.beta[count*n:], b.beta[:n])
-		b.backward.Recur(count, before.Reversed(count), gamma.Reversed(count), labels(prior, first).Reversed(count), after.Reversed(count))
-		b.evidence.Run(count, labels(evidence, first), gamma, alpha(first), after)
+		b.backward.Run(count, beta.Reversed(count+1), gamma.Reversed(count), priors.From(first).Reversed(count))
+		b.evidence.Run(count, lanes.Steps(evidence, b.labels).From(first), alpha.From(first+1), beta.From(1), b.ones)
 	}
 }

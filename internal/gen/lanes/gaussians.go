@@ -2,7 +2,9 @@ package main
 
 import (
 	"math"
+	"math/big"
 
+	"github.com/mmcloughlin/avo/attr"
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -16,6 +18,7 @@ func (k kernel) gaussians() {
 	k.start("gaussians", "func(dst, y, gain, densities *float64, steps, n int, lo, hi float64)")
 	dst, y, gain, bytes := vec.Arg("dst"), vec.Arg("y"), vec.Arg("gain"), vec.Arg("n")
 	b.IMUL3Q(op.U32(vecBytes), bytes, bytes)
+	exp2, lowest, finite := k.exp2(), k.constant(-floorBits), k.constant(-costLimit)
 	lo, hi := k.Splat("lo"), k.Splat("hi")
 	countDown("step", vec.Arg("steps"), func() {
 		sample := k.parts(func(disp int) reg.VecVirtual { return k.Op(b.VMINPD, hi, k.Op(b.VMAXPD, at(y, disp), lo)) })
@@ -36,8 +39,8 @@ func (k kernel) gaussians() {
 		walk("weight", bytes, vecBytes, func(out reg.Register) {
 			for part, l := range least {
 				entry := indexed(dst, out, part*k.Bytes)
-				x := k.Op(b.VMULPD, power[part], k.Op(b.VMAXPD, vec.F64(-costLimit), k.Op(b.VSUBPD, entry, l)))
-				b.VMOVUPD(k.exp2(k.Op(b.VMAXPD, vec.F64(-floorBits), x)), entry)
+				x := k.Op(b.VMULPD, power[part], k.Op(b.VMAXPD, finite, k.Op(b.VSUBPD, entry, l)))
+				b.VMOVUPD(exp2(k.Op(b.VMAXPD, lowest, x)), entry)
 			}
 		})
 		b.ADDQ(bytes, dst)
@@ -47,14 +50,55 @@ func (k kernel) gaussians() {
 	vec.Return()
 }
 
-// exp2 returns 2^x, for x of moderate size, with a relative error below 3e-10.
-func (k kernel) exp2(x reg.VecVirtual) reg.VecVirtual {
-	const rounder, degree = 0x1.8p52 + 1023, 8
-	series := make([]float64, degree+1)
-	for power, term := 0, 1.0; power <= degree; power++ {
-		series[degree-power], term = term, term*math.Ln2/float64(power+1)
+// constant keeps v in a register where there are enough of them.
+func (k kernel) constant(v float64) op.Op {
+	if k.ISA == vec.AVX512 {
+		return k.Load(vec.F64(v))
 	}
-	biased := k.Op(b.VADDPD, vec.F64(rounder), x)
-	fraction := k.Op(b.VSUBPD, k.Op(b.VSUBPD, vec.F64(rounder), biased), x)
-	return k.Op(b.VMULPD, k.Horner64(fraction, series...), k.Op(b.VPSLLQ, op.Imm(52), biased))
+	return vec.F64(v)
+}
+
+// exp2 returns a generator of 2^x, for x of moderate size, with a relative error
+// below 3e-10.
+func (k kernel) exp2() func(x reg.VecVirtual) reg.VecVirtual {
+	if k.ISA == vec.AVX2 {
+		rounder, series := k.constant(0x1.8p52+1023), k.taylor(8)
+		return func(x reg.VecVirtual) reg.VecVirtual {
+			biased := k.Op(b.VADDPD, rounder, x)
+			fraction := k.Op(b.VSUBPD, k.Op(b.VSUBPD, rounder, biased), x)
+			return k.Op(b.VMULPD, series(fraction), k.Op(b.VPSLLQ, op.Imm(52), biased))
+		}
+	}
+	// x is an integer, some sixteenths from a table, and a small remainder.
+	table := b.GLOBL("sixteenths", attr.RODATA|attr.NOPTR)
+	for i := range 16 {
+		root := new(big.Float).SetPrec(200).SetInt64(1 << i)
+		for range 4 {
+			root.Sqrt(root)
+		}
+		nearest, _ := root.Float64()
+		b.DATA(8*i, op.U64(math.Float64bits(nearest)))
+	}
+	low, high, rounder, series := k.Load(table), k.Load(table.Offset(64)), k.constant(0x1.8p48), k.taylor(4)
+	return func(x reg.VecVirtual) reg.VecVirtual {
+		index := k.Op(b.VADDPD, rounder, x)
+		rounded := k.Op(b.VSUBPD, rounder, index)
+		b.VPERMI2PD(high, low, index)
+		return k.Op(b.VSCALEFPD, rounded, k.Op(b.VMULPD, index, series(k.Op(b.VSUBPD, rounded, x))))
+	}
+}
+
+// taylor returns a generator of the series of 2^x.
+func (k kernel) taylor(degree int) func(x reg.VecVirtual) reg.VecVirtual {
+	var terms []op.Op
+	for power, term := 0, 1.0; power <= degree; power++ {
+		terms, term = append(terms, k.constant(term)), term*math.Ln2/float64(power+1)
+	}
+	return func(x reg.VecVirtual) reg.VecVirtual {
+		sum := k.Load(terms[degree])
+		for power := degree - 1; power >= 0; power-- {
+			b.VFMADD213PD(terms[power], x, sum)
+		}
+		return sum
+	}
 }

@@ -24,6 +24,7 @@ func main() {
 	for _, isa := range vec.All {
 		k := kernel{isa}
 		k.sum()
+		k.butterflies()
 		k.gaussians()
 		k.weights()
 		k.llrs()

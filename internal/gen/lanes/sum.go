@@ -56,9 +56,14 @@ func (k kernel) addTerm(sum []reg.VecVirtual, factors [3]reg.Register, offsets o
 	}
 }
 
+// invertExponent sets dst to the power of two that brings v between 1 and 2.
+func (k kernel) invertExponent(dst, v reg.VecVirtual) {
+	b.VPSUBQ(k.Op(b.VANDPD, vec.U64(0x7ff<<52), v), k.Load(vec.U64(0x7fe<<52)), dst)
+}
+
 func (k kernel) rescale(dst, bytes reg.Register, total []reg.VecVirtual) {
 	for _, t := range total {
-		b.VPSUBQ(k.Op(b.VANDPD, vec.U64(0x7ff<<52), t), k.Load(vec.U64(0x7fe<<52)), t)
+		k.invertExponent(t, t)
 	}
 	least := k.Load(vec.F64(floor))
 	walk("scale", bytes, 2*vecBytes, func(out reg.Register) {
