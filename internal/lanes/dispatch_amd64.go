@@ -66,9 +66,14 @@ func updateVector(level cpu.Level, messages, fresh []Vec, n int) float64 {
 }
 
 func powerVector(level cpu.Level, dst, src []Vec, power float64) {
-	if level == cpu.AVX512 {
+	switch {
+	case power == 0.5 && level == cpu.AVX512:
+		rootAVX512(&dst[0][0], &src[0][0], len(src)*vecBytes)
+	case power == 0.5:
+		rootAVX2(&dst[0][0], &src[0][0], len(src)*vecBytes)
+	case level == cpu.AVX512:
 		powerAVX512(&dst[0][0], &src[0][0], len(src)*vecBytes, power)
-	} else {
+	default:
 		powerAVX2(&dst[0][0], &src[0][0], len(src)*vecBytes, power)
 	}
 }

@@ -26,6 +26,9 @@ func updateAVX2(messages *float64, fresh *float64, change *float64, steps int, b
 func powerAVX2(dst *float64, src *float64, bytes int, power float64)
 
 //go:noescape
+func rootAVX2(dst *float64, src *float64, bytes int)
+
+//go:noescape
 func sumAVX512(dst *float64, a *float64, b *float64, c *float64, strides *[4]int, offsets *uint32, steps int, bytes int, terms int, rescale bool)
 
 //go:noescape
@@ -45,3 +48,6 @@ func updateAVX512(messages *float64, fresh *float64, change *float64, steps int,
 
 //go:noescape
 func powerAVX512(dst *float64, src *float64, bytes int, power float64)
+
+//go:noescape
+func rootAVX512(dst *float64, src *float64, bytes int)

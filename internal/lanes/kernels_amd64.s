@@ -161,30 +161,35 @@ step2:
 	MOVQ   n+48(FP), R9
 
 butterfly2:
-	MOVL        (R8), R10
-	VMOVUPS     (DX)(R10*1), Y3
+	MOVQ        (R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y3
 	VFMADD213PD Y1, Y0, Y3
-	VMOVUPD     Y3, (DX)(R10*1)
-	MOVL        4(R8), R10
+	VMOVUPD     Y3, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y3, Y3
-	MOVL        8(R8), R10
-	VMOVUPS     (DX)(R10*1), Y4
+	MOVQ        8(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y4
 	VFMADD213PD Y1, Y0, Y4
-	VMOVUPD     Y4, (DX)(R10*1)
-	MOVL        12(R8), R10
+	VMOVUPD     Y4, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y4, Y4
-	MOVL        16(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y5
-	MOVL        20(R8), R10
+	MOVQ        16(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y5
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y5
-	MOVL        24(R8), R10
-	VMOVUPD     Y5, (DI)(R10*1)
+	MOVQ        24(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y5, (DI)(R11*1)
 	VADDPD      Y5, Y2, Y2
-	MOVL        28(R8), R10
+	SHRQ        $0x20, R10
 	VMULPD      (AX)(R10*1), Y3, Y3
-	MOVL        32(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y3
-	MOVL        36(R8), R10
+	MOVQ        32(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y3
+	SHRQ        $0x20, R10
 	VMOVUPD     Y3, (DI)(R10*1)
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x00000028, R8
@@ -212,72 +217,86 @@ step4:
 	MOVQ   n+48(FP), R9
 
 butterfly4:
-	MOVL        (R8), R10
-	VMOVUPS     (DX)(R10*1), Y3
+	MOVQ        (R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y3
 	VFMADD213PD Y1, Y0, Y3
-	VMOVUPD     Y3, (DX)(R10*1)
-	MOVL        4(R8), R10
+	VMOVUPD     Y3, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y3, Y3
-	MOVL        8(R8), R10
-	VMOVUPS     (DX)(R10*1), Y4
+	MOVQ        8(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y4
 	VFMADD213PD Y1, Y0, Y4
-	VMOVUPD     Y4, (DX)(R10*1)
-	MOVL        12(R8), R10
+	VMOVUPD     Y4, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y4, Y4
-	MOVL        16(R8), R10
-	VMOVUPS     (DX)(R10*1), Y5
+	MOVQ        16(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y5
 	VFMADD213PD Y1, Y0, Y5
-	VMOVUPD     Y5, (DX)(R10*1)
-	MOVL        20(R8), R10
+	VMOVUPD     Y5, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y5, Y5
-	MOVL        24(R8), R10
-	VMOVUPS     (DX)(R10*1), Y6
+	MOVQ        24(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y6
 	VFMADD213PD Y1, Y0, Y6
-	VMOVUPD     Y6, (DX)(R10*1)
-	MOVL        28(R8), R10
+	VMOVUPD     Y6, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y6, Y6
-	MOVL        32(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y7
-	MOVL        36(R8), R10
+	MOVQ        32(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y7
-	MOVL        40(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y7
-	MOVL        44(R8), R10
+	MOVQ        40(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y5, Y7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y6, Y7
-	MOVL        48(R8), R10
+	MOVQ        48(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y7, (DI)(R11*1)
+	VADDPD      Y7, Y2, Y2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Y3, Y7
+	MOVQ        56(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y7
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y5, Y7
+	MOVQ        64(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y6, Y7
+	SHRQ        $0x20, R10
 	VMOVUPD     Y7, (DI)(R10*1)
 	VADDPD      Y7, Y2, Y2
-	MOVL        52(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y7
-	MOVL        56(R8), R10
+	MOVQ        72(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y7
-	MOVL        60(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y7
-	MOVL        64(R8), R10
+	MOVQ        80(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y5, Y7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y6, Y7
-	MOVL        68(R8), R10
-	VMOVUPD     Y7, (DI)(R10*1)
+	MOVQ        88(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y7, (DI)(R11*1)
 	VADDPD      Y7, Y2, Y2
-	MOVL        72(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y7
-	MOVL        76(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y7
-	MOVL        80(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y7
-	MOVL        84(R8), R10
-	VFMADD231PD (AX)(R10*1), Y6, Y7
-	MOVL        88(R8), R10
-	VMOVUPD     Y7, (DI)(R10*1)
-	VADDPD      Y7, Y2, Y2
-	MOVL        92(R8), R10
+	SHRQ        $0x20, R10
 	VMULPD      (AX)(R10*1), Y3, Y3
-	MOVL        96(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y3
-	MOVL        100(R8), R10
+	MOVQ        96(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y5, Y3
-	MOVL        104(R8), R10
-	VFMADD231PD (AX)(R10*1), Y6, Y3
-	MOVL        108(R8), R10
+	MOVQ        104(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y6, Y3
+	SHRQ        $0x20, R10
 	VMOVUPD     Y3, (DI)(R10*1)
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x00000070, R8
@@ -305,204 +324,248 @@ step8:
 	MOVQ   n+48(FP), R9
 
 butterfly8:
-	MOVL        (R8), R10
-	VMOVUPS     (DX)(R10*1), Y3
+	MOVQ        (R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y3
 	VFMADD213PD Y1, Y0, Y3
-	VMOVUPD     Y3, (DX)(R10*1)
-	MOVL        4(R8), R10
+	VMOVUPD     Y3, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y3, Y3
-	MOVL        8(R8), R10
-	VMOVUPS     (DX)(R10*1), Y4
+	MOVQ        8(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y4
 	VFMADD213PD Y1, Y0, Y4
-	VMOVUPD     Y4, (DX)(R10*1)
-	MOVL        12(R8), R10
+	VMOVUPD     Y4, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y4, Y4
-	MOVL        16(R8), R10
-	VMOVUPS     (DX)(R10*1), Y5
+	MOVQ        16(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y5
 	VFMADD213PD Y1, Y0, Y5
-	VMOVUPD     Y5, (DX)(R10*1)
-	MOVL        20(R8), R10
+	VMOVUPD     Y5, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y5, Y5
-	MOVL        24(R8), R10
-	VMOVUPS     (DX)(R10*1), Y6
+	MOVQ        24(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y6
 	VFMADD213PD Y1, Y0, Y6
-	VMOVUPD     Y6, (DX)(R10*1)
-	MOVL        28(R8), R10
+	VMOVUPD     Y6, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y6, Y6
-	MOVL        32(R8), R10
-	VMOVUPS     (DX)(R10*1), Y7
+	MOVQ        32(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y7
 	VFMADD213PD Y1, Y0, Y7
-	VMOVUPD     Y7, (DX)(R10*1)
-	MOVL        36(R8), R10
+	VMOVUPD     Y7, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y7, Y7
-	MOVL        40(R8), R10
-	VMOVUPS     (DX)(R10*1), Y8
+	MOVQ        40(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y8
 	VFMADD213PD Y1, Y0, Y8
-	VMOVUPD     Y8, (DX)(R10*1)
-	MOVL        44(R8), R10
+	VMOVUPD     Y8, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y8, Y8
-	MOVL        48(R8), R10
-	VMOVUPS     (DX)(R10*1), Y9
+	MOVQ        48(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y9
 	VFMADD213PD Y1, Y0, Y9
-	VMOVUPD     Y9, (DX)(R10*1)
-	MOVL        52(R8), R10
+	VMOVUPD     Y9, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y9, Y9
-	MOVL        56(R8), R10
-	VMOVUPS     (DX)(R10*1), Y10
+	MOVQ        56(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Y10
 	VFMADD213PD Y1, Y0, Y10
-	VMOVUPD     Y10, (DX)(R10*1)
-	MOVL        60(R8), R10
+	VMOVUPD     Y10, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Y10, Y10
-	MOVL        64(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        68(R8), R10
+	MOVQ        64(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        72(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        76(R8), R10
+	MOVQ        72(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y5, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        80(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        84(R8), R10
+	MOVQ        80(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y7, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        88(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        92(R8), R10
+	MOVQ        88(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y9, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        96(R8), R10
+	MOVQ        96(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y11, (DI)(R11*1)
+	VADDPD      Y11, Y2, Y2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVQ        104(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVQ        112(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y6, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVQ        120(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y8, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVQ        128(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y10, Y11
+	SHRQ        $0x20, R10
 	VMOVUPD     Y11, (DI)(R10*1)
 	VADDPD      Y11, Y2, Y2
-	MOVL        100(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        104(R8), R10
+	MOVQ        136(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        108(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        112(R8), R10
+	MOVQ        144(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y5, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        116(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        120(R8), R10
+	MOVQ        152(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y7, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        124(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        128(R8), R10
+	MOVQ        160(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y9, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        132(R8), R10
+	MOVQ        168(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y11, (DI)(R11*1)
+	VADDPD      Y11, Y2, Y2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVQ        176(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVQ        184(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y6, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVQ        192(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y8, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVQ        200(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y10, Y11
+	SHRQ        $0x20, R10
 	VMOVUPD     Y11, (DI)(R10*1)
 	VADDPD      Y11, Y2, Y2
-	MOVL        136(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        140(R8), R10
+	MOVQ        208(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        144(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        148(R8), R10
+	MOVQ        216(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y5, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        152(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        156(R8), R10
+	MOVQ        224(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y7, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        160(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        164(R8), R10
+	MOVQ        232(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y9, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        168(R8), R10
+	MOVQ        240(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y11, (DI)(R11*1)
+	VADDPD      Y11, Y2, Y2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Y3, Y11
+	MOVQ        248(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y5, Y11
+	MOVQ        256(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y6, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y7, Y11
+	MOVQ        264(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y8, Y11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Y9, Y11
+	MOVQ        272(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y10, Y11
+	SHRQ        $0x20, R10
 	VMOVUPD     Y11, (DI)(R10*1)
 	VADDPD      Y11, Y2, Y2
-	MOVL        172(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        176(R8), R10
+	MOVQ        280(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Y3, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        180(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        184(R8), R10
+	MOVQ        288(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y5, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        188(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        192(R8), R10
+	MOVQ        296(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y7, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        196(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        200(R8), R10
+	MOVQ        304(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y9, Y11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        204(R8), R10
-	VMOVUPD     Y11, (DI)(R10*1)
+	MOVQ        312(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Y11, (DI)(R11*1)
 	VADDPD      Y11, Y2, Y2
-	MOVL        208(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        212(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        216(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        220(R8), R10
-	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        224(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        228(R8), R10
-	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        232(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        236(R8), R10
-	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        240(R8), R10
-	VMOVUPD     Y11, (DI)(R10*1)
-	VADDPD      Y11, Y2, Y2
-	MOVL        244(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        248(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        252(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        256(R8), R10
-	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        260(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        264(R8), R10
-	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        268(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        272(R8), R10
-	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        276(R8), R10
-	VMOVUPD     Y11, (DI)(R10*1)
-	VADDPD      Y11, Y2, Y2
-	MOVL        280(R8), R10
-	VMULPD      (AX)(R10*1), Y3, Y11
-	MOVL        284(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y11
-	MOVL        288(R8), R10
-	VFMADD231PD (AX)(R10*1), Y5, Y11
-	MOVL        292(R8), R10
-	VFMADD231PD (AX)(R10*1), Y6, Y11
-	MOVL        296(R8), R10
-	VFMADD231PD (AX)(R10*1), Y7, Y11
-	MOVL        300(R8), R10
-	VFMADD231PD (AX)(R10*1), Y8, Y11
-	MOVL        304(R8), R10
-	VFMADD231PD (AX)(R10*1), Y9, Y11
-	MOVL        308(R8), R10
-	VFMADD231PD (AX)(R10*1), Y10, Y11
-	MOVL        312(R8), R10
-	VMOVUPD     Y11, (DI)(R10*1)
-	VADDPD      Y11, Y2, Y2
-	MOVL        316(R8), R10
+	SHRQ        $0x20, R10
 	VMULPD      (AX)(R10*1), Y3, Y3
-	MOVL        320(R8), R10
-	VFMADD231PD (AX)(R10*1), Y4, Y3
-	MOVL        324(R8), R10
+	MOVQ        320(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y4, Y3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y5, Y3
-	MOVL        328(R8), R10
-	VFMADD231PD (AX)(R10*1), Y6, Y3
-	MOVL        332(R8), R10
+	MOVQ        328(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y6, Y3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y7, Y3
-	MOVL        336(R8), R10
-	VFMADD231PD (AX)(R10*1), Y8, Y3
-	MOVL        340(R8), R10
+	MOVQ        336(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y8, Y3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Y9, Y3
-	MOVL        344(R8), R10
-	VFMADD231PD (AX)(R10*1), Y10, Y3
-	MOVL        348(R8), R10
+	MOVQ        344(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Y10, Y3
+	SHRQ        $0x20, R10
 	VMOVUPD     Y3, (DI)(R10*1)
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x00000160, R8
@@ -1372,6 +1435,23 @@ vector:
 	VZEROUPPER
 	RET
 
+// func rootAVX2(dst *float64, src *float64, bytes int)
+// Requires: AVX
+TEXT ·rootAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ bytes+16(FP), DX
+	XORQ BX, BX
+
+vector:
+	VSQRTPD (CX)(BX*1), Y0
+	VMOVUPD Y0, (AX)(BX*1)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, DX
+	JLT     vector
+	VZEROUPPER
+	RET
+
 // func sumAVX512(dst *float64, a *float64, b *float64, c *float64, strides *[4]int, offsets *uint32, steps int, bytes int, terms int, rescale bool)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumAVX512(SB), NOSPLIT, $8-73
@@ -1477,30 +1557,35 @@ step2:
 	MOVQ   n+48(FP), R9
 
 butterfly2:
-	MOVL        (R8), R10
-	VMOVUPS     (DX)(R10*1), Z3
+	MOVQ        (R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z3
 	VFMADD213PD Z1, Z0, Z3
-	VMOVUPD     Z3, (DX)(R10*1)
-	MOVL        4(R8), R10
+	VMOVUPD     Z3, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z3, Z3
-	MOVL        8(R8), R10
-	VMOVUPS     (DX)(R10*1), Z4
+	MOVQ        8(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z4
 	VFMADD213PD Z1, Z0, Z4
-	VMOVUPD     Z4, (DX)(R10*1)
-	MOVL        12(R8), R10
+	VMOVUPD     Z4, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z4, Z4
-	MOVL        16(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z5
-	MOVL        20(R8), R10
+	MOVQ        16(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z5
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z5
-	MOVL        24(R8), R10
-	VMOVUPD     Z5, (DI)(R10*1)
+	MOVQ        24(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z5, (DI)(R11*1)
 	VADDPD      Z5, Z2, Z2
-	MOVL        28(R8), R10
+	SHRQ        $0x20, R10
 	VMULPD      (AX)(R10*1), Z3, Z3
-	MOVL        32(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z3
-	MOVL        36(R8), R10
+	MOVQ        32(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z3
+	SHRQ        $0x20, R10
 	VMOVUPD     Z3, (DI)(R10*1)
 	VADDPD      Z3, Z2, Z2
 	ADDQ        $0x00000028, R8
@@ -1528,72 +1613,86 @@ step4:
 	MOVQ   n+48(FP), R9
 
 butterfly4:
-	MOVL        (R8), R10
-	VMOVUPS     (DX)(R10*1), Z3
+	MOVQ        (R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z3
 	VFMADD213PD Z1, Z0, Z3
-	VMOVUPD     Z3, (DX)(R10*1)
-	MOVL        4(R8), R10
+	VMOVUPD     Z3, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z3, Z3
-	MOVL        8(R8), R10
-	VMOVUPS     (DX)(R10*1), Z4
+	MOVQ        8(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z4
 	VFMADD213PD Z1, Z0, Z4
-	VMOVUPD     Z4, (DX)(R10*1)
-	MOVL        12(R8), R10
+	VMOVUPD     Z4, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z4, Z4
-	MOVL        16(R8), R10
-	VMOVUPS     (DX)(R10*1), Z5
+	MOVQ        16(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z5
 	VFMADD213PD Z1, Z0, Z5
-	VMOVUPD     Z5, (DX)(R10*1)
-	MOVL        20(R8), R10
+	VMOVUPD     Z5, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z5, Z5
-	MOVL        24(R8), R10
-	VMOVUPS     (DX)(R10*1), Z6
+	MOVQ        24(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z6
 	VFMADD213PD Z1, Z0, Z6
-	VMOVUPD     Z6, (DX)(R10*1)
-	MOVL        28(R8), R10
+	VMOVUPD     Z6, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z6, Z6
-	MOVL        32(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z7
-	MOVL        36(R8), R10
+	MOVQ        32(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z7
-	MOVL        40(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z7
-	MOVL        44(R8), R10
+	MOVQ        40(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z5, Z7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z6, Z7
-	MOVL        48(R8), R10
+	MOVQ        48(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z7, (DI)(R11*1)
+	VADDPD      Z7, Z2, Z2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Z3, Z7
+	MOVQ        56(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z7
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z5, Z7
+	MOVQ        64(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z6, Z7
+	SHRQ        $0x20, R10
 	VMOVUPD     Z7, (DI)(R10*1)
 	VADDPD      Z7, Z2, Z2
-	MOVL        52(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z7
-	MOVL        56(R8), R10
+	MOVQ        72(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z7
-	MOVL        60(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z7
-	MOVL        64(R8), R10
+	MOVQ        80(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z5, Z7
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z6, Z7
-	MOVL        68(R8), R10
-	VMOVUPD     Z7, (DI)(R10*1)
+	MOVQ        88(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z7, (DI)(R11*1)
 	VADDPD      Z7, Z2, Z2
-	MOVL        72(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z7
-	MOVL        76(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z7
-	MOVL        80(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z7
-	MOVL        84(R8), R10
-	VFMADD231PD (AX)(R10*1), Z6, Z7
-	MOVL        88(R8), R10
-	VMOVUPD     Z7, (DI)(R10*1)
-	VADDPD      Z7, Z2, Z2
-	MOVL        92(R8), R10
+	SHRQ        $0x20, R10
 	VMULPD      (AX)(R10*1), Z3, Z3
-	MOVL        96(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z3
-	MOVL        100(R8), R10
+	MOVQ        96(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z5, Z3
-	MOVL        104(R8), R10
-	VFMADD231PD (AX)(R10*1), Z6, Z3
-	MOVL        108(R8), R10
+	MOVQ        104(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z6, Z3
+	SHRQ        $0x20, R10
 	VMOVUPD     Z3, (DI)(R10*1)
 	VADDPD      Z3, Z2, Z2
 	ADDQ        $0x00000070, R8
@@ -1621,204 +1720,248 @@ step8:
 	MOVQ   n+48(FP), R9
 
 butterfly8:
-	MOVL        (R8), R10
-	VMOVUPS     (DX)(R10*1), Z3
+	MOVQ        (R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z3
 	VFMADD213PD Z1, Z0, Z3
-	VMOVUPD     Z3, (DX)(R10*1)
-	MOVL        4(R8), R10
+	VMOVUPD     Z3, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z3, Z3
-	MOVL        8(R8), R10
-	VMOVUPS     (DX)(R10*1), Z4
+	MOVQ        8(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z4
 	VFMADD213PD Z1, Z0, Z4
-	VMOVUPD     Z4, (DX)(R10*1)
-	MOVL        12(R8), R10
+	VMOVUPD     Z4, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z4, Z4
-	MOVL        16(R8), R10
-	VMOVUPS     (DX)(R10*1), Z5
+	MOVQ        16(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z5
 	VFMADD213PD Z1, Z0, Z5
-	VMOVUPD     Z5, (DX)(R10*1)
-	MOVL        20(R8), R10
+	VMOVUPD     Z5, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z5, Z5
-	MOVL        24(R8), R10
-	VMOVUPS     (DX)(R10*1), Z6
+	MOVQ        24(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z6
 	VFMADD213PD Z1, Z0, Z6
-	VMOVUPD     Z6, (DX)(R10*1)
-	MOVL        28(R8), R10
+	VMOVUPD     Z6, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z6, Z6
-	MOVL        32(R8), R10
-	VMOVUPS     (DX)(R10*1), Z7
+	MOVQ        32(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z7
 	VFMADD213PD Z1, Z0, Z7
-	VMOVUPD     Z7, (DX)(R10*1)
-	MOVL        36(R8), R10
+	VMOVUPD     Z7, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z7, Z7
-	MOVL        40(R8), R10
-	VMOVUPS     (DX)(R10*1), Z8
+	MOVQ        40(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z8
 	VFMADD213PD Z1, Z0, Z8
-	VMOVUPD     Z8, (DX)(R10*1)
-	MOVL        44(R8), R10
+	VMOVUPD     Z8, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z8, Z8
-	MOVL        48(R8), R10
-	VMOVUPS     (DX)(R10*1), Z9
+	MOVQ        48(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z9
 	VFMADD213PD Z1, Z0, Z9
-	VMOVUPD     Z9, (DX)(R10*1)
-	MOVL        52(R8), R10
+	VMOVUPD     Z9, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z9, Z9
-	MOVL        56(R8), R10
-	VMOVUPS     (DX)(R10*1), Z10
+	MOVQ        56(R8), R10
+	MOVL        R10, R11
+	VMOVUPS     (DX)(R11*1), Z10
 	VFMADD213PD Z1, Z0, Z10
-	VMOVUPD     Z10, (DX)(R10*1)
-	MOVL        60(R8), R10
+	VMOVUPD     Z10, (DX)(R11*1)
+	SHRQ        $0x20, R10
 	VMULPD      (CX)(R10*1), Z10, Z10
-	MOVL        64(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        68(R8), R10
+	MOVQ        64(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        72(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        76(R8), R10
+	MOVQ        72(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z5, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        80(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        84(R8), R10
+	MOVQ        80(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z7, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        88(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        92(R8), R10
+	MOVQ        88(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z9, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        96(R8), R10
+	MOVQ        96(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z11, (DI)(R11*1)
+	VADDPD      Z11, Z2, Z2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVQ        104(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVQ        112(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z6, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVQ        120(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z8, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVQ        128(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z10, Z11
+	SHRQ        $0x20, R10
 	VMOVUPD     Z11, (DI)(R10*1)
 	VADDPD      Z11, Z2, Z2
-	MOVL        100(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        104(R8), R10
+	MOVQ        136(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        108(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        112(R8), R10
+	MOVQ        144(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z5, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        116(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        120(R8), R10
+	MOVQ        152(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z7, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        124(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        128(R8), R10
+	MOVQ        160(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z9, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        132(R8), R10
+	MOVQ        168(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z11, (DI)(R11*1)
+	VADDPD      Z11, Z2, Z2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVQ        176(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVQ        184(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z6, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVQ        192(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z8, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVQ        200(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z10, Z11
+	SHRQ        $0x20, R10
 	VMOVUPD     Z11, (DI)(R10*1)
 	VADDPD      Z11, Z2, Z2
-	MOVL        136(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        140(R8), R10
+	MOVQ        208(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        144(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        148(R8), R10
+	MOVQ        216(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z5, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        152(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        156(R8), R10
+	MOVQ        224(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z7, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        160(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        164(R8), R10
+	MOVQ        232(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z9, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        168(R8), R10
+	MOVQ        240(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z11, (DI)(R11*1)
+	VADDPD      Z11, Z2, Z2
+	SHRQ        $0x20, R10
+	VMULPD      (AX)(R10*1), Z3, Z11
+	MOVQ        248(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z5, Z11
+	MOVQ        256(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z6, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z7, Z11
+	MOVQ        264(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z8, Z11
+	SHRQ        $0x20, R10
+	VFMADD231PD (AX)(R10*1), Z9, Z11
+	MOVQ        272(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z10, Z11
+	SHRQ        $0x20, R10
 	VMOVUPD     Z11, (DI)(R10*1)
 	VADDPD      Z11, Z2, Z2
-	MOVL        172(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        176(R8), R10
+	MOVQ        280(R8), R10
+	MOVL        R10, R11
+	VMULPD      (AX)(R11*1), Z3, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        180(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        184(R8), R10
+	MOVQ        288(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z5, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        188(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        192(R8), R10
+	MOVQ        296(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z7, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        196(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        200(R8), R10
+	MOVQ        304(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z9, Z11
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        204(R8), R10
-	VMOVUPD     Z11, (DI)(R10*1)
+	MOVQ        312(R8), R10
+	MOVL        R10, R11
+	VMOVUPD     Z11, (DI)(R11*1)
 	VADDPD      Z11, Z2, Z2
-	MOVL        208(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        212(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        216(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        220(R8), R10
-	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        224(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        228(R8), R10
-	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        232(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        236(R8), R10
-	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        240(R8), R10
-	VMOVUPD     Z11, (DI)(R10*1)
-	VADDPD      Z11, Z2, Z2
-	MOVL        244(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        248(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        252(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        256(R8), R10
-	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        260(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        264(R8), R10
-	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        268(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        272(R8), R10
-	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        276(R8), R10
-	VMOVUPD     Z11, (DI)(R10*1)
-	VADDPD      Z11, Z2, Z2
-	MOVL        280(R8), R10
-	VMULPD      (AX)(R10*1), Z3, Z11
-	MOVL        284(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z11
-	MOVL        288(R8), R10
-	VFMADD231PD (AX)(R10*1), Z5, Z11
-	MOVL        292(R8), R10
-	VFMADD231PD (AX)(R10*1), Z6, Z11
-	MOVL        296(R8), R10
-	VFMADD231PD (AX)(R10*1), Z7, Z11
-	MOVL        300(R8), R10
-	VFMADD231PD (AX)(R10*1), Z8, Z11
-	MOVL        304(R8), R10
-	VFMADD231PD (AX)(R10*1), Z9, Z11
-	MOVL        308(R8), R10
-	VFMADD231PD (AX)(R10*1), Z10, Z11
-	MOVL        312(R8), R10
-	VMOVUPD     Z11, (DI)(R10*1)
-	VADDPD      Z11, Z2, Z2
-	MOVL        316(R8), R10
+	SHRQ        $0x20, R10
 	VMULPD      (AX)(R10*1), Z3, Z3
-	MOVL        320(R8), R10
-	VFMADD231PD (AX)(R10*1), Z4, Z3
-	MOVL        324(R8), R10
+	MOVQ        320(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z4, Z3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z5, Z3
-	MOVL        328(R8), R10
-	VFMADD231PD (AX)(R10*1), Z6, Z3
-	MOVL        332(R8), R10
+	MOVQ        328(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z6, Z3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z7, Z3
-	MOVL        336(R8), R10
-	VFMADD231PD (AX)(R10*1), Z8, Z3
-	MOVL        340(R8), R10
+	MOVQ        336(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z8, Z3
+	SHRQ        $0x20, R10
 	VFMADD231PD (AX)(R10*1), Z9, Z3
-	MOVL        344(R8), R10
-	VFMADD231PD (AX)(R10*1), Z10, Z3
-	MOVL        348(R8), R10
+	MOVQ        344(R8), R10
+	MOVL        R10, R11
+	VFMADD231PD (AX)(R11*1), Z10, Z3
+	SHRQ        $0x20, R10
 	VMOVUPD     Z3, (DI)(R10*1)
 	VADDPD      Z3, Z2, Z2
 	ADDQ        $0x00000160, R8
@@ -2142,5 +2285,22 @@ vector:
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
 	JLT          vector
+	VZEROUPPER
+	RET
+
+// func rootAVX512(dst *float64, src *float64, bytes int)
+// Requires: AVX, AVX512F
+TEXT ·rootAVX512(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ bytes+16(FP), DX
+	XORQ BX, BX
+
+vector:
+	VSQRTPD (CX)(BX*1), Z0
+	VMOVUPD Z0, (AX)(BX*1)
+	ADDQ    $0x00000040, BX
+	CMPQ    BX, DX
+	JLT     vector
 	VZEROUPPER
 	RET

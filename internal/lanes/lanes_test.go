@@ -153,6 +153,7 @@ func TestMessages(t *testing.T) {
 	assert.Equal(t, []Vec{{1, 0, 1, 1, 1, 1, 1, 0}, {0, 1, 1, 1, 1, 1, 0, 1}}, weights[:2])
 	back := requireKernel(t, 4, 1e-13, func(level cpu.Level, dst []Vec) { LLRs(level, dst, weights[2:]) })
 	assert.InDeltaSlice(t, Flat(llr[1:]), Flat(back), 1e-12)
+	requireKernel(t, 8, 1e-13, func(level cpu.Level, dst []Vec) { Power(level, dst, weights[2:], 0.7) })
 	roots := requireKernel(t, 8, 1e-13, func(level cpu.Level, dst []Vec) { Power(level, dst, weights[2:], 0.5) })
 	assert.InEpsilon(t, weights[5][1], roots[3][1]*roots[3][1], 1e-13)
 

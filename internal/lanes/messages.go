@@ -34,7 +34,7 @@ func Power(level cpu.Level, dst, src []Vec, power float64) {
 	}
 	for i := range src {
 		for l, v := range src[i] {
-			dst[i][l] = math.Exp(power * math.Log(v))
+			dst[i][l] = math.Pow(v, power)
 		}
 	}
 }

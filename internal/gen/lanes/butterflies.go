@@ -56,10 +56,17 @@ func (r *recursion) step(radix int, strides reg.Register) {
 }
 
 func (r *recursion) butterfly(radix int) {
-	read := 0
+	// Loads are the bottleneck, so each fetches two offsets.
+	read, pair := 0, b.GP64()
 	entry := func(table reg.Register) op.Mem {
-		offset := b.GP64()
-		b.MOVL(at(r.program, read), offset.As32())
+		offset := pair
+		if read%8 == 0 {
+			offset = b.GP64()
+			b.MOVQ(at(r.program, read), pair)
+			b.MOVL(pair.As32(), offset.As32())
+		} else {
+			b.SHRQ(op.Imm(32), pair)
+		}
 		read += 4
 		return indexed(table, offset, 0)
 	}

@@ -30,6 +30,7 @@ func main() {
 		k.llrs()
 		k.update()
 		k.power()
+		k.root()
 	}
 	vec.Generate()
 }

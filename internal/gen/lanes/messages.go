@@ -76,6 +76,16 @@ func (k kernel) update() {
 	vec.Return()
 }
 
+// root is Power for the power 1/2.
+func (k kernel) root() {
+	k.start("root", "func(dst, src *float64, bytes int)")
+	dst, src := vec.Arg("dst"), vec.Arg("src")
+	walk("vector", vec.Arg("bytes"), uint32(k.Bytes), func(offset reg.Register) {
+		b.VMOVUPD(k.Op(b.VSQRTPD, indexed(src, offset, 0)), indexed(dst, offset, 0))
+	})
+	vec.Return()
+}
+
 // power is Power.
 func (k kernel) power() {
 	k.start("power", "func(dst, src *float64, bytes int, power float64)")
