@@ -481,9 +481,9 @@ func BenchmarkTrack(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			written, read, err := channel.Record(ch, 1, rows, 32768/rows, rng)
 			require.NoError(b, err)
-			var ext tdmr.LLRs
+			ext, prior := new(tdmr.LLRs), testutil.Normal(rng, rows, 32768/rows, 1)
 			for b.Loop() {
-				_, _ = d.Detect(&ext, read[0], tdmr.LLRs{})
+				_, _ = d.Detect(ext, read[0], prior)
 			}
 			b.ReportMetric(float64(b.N*len(written[0].Data))/b.Elapsed().Seconds()/1e6, "Mb/s")
 		})

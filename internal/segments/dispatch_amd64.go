@@ -4,65 +4,78 @@ package segments
 
 import "github.com/gotdmr/tdmr/internal/cpu"
 
-// An AVX2 register holds half of the lanes, so those kernels run twice.
 const half = lanes / 2
 
+// kernels are those of one instruction set and one arithmetic.
+type kernels struct {
+	// width is the number of lanes in a register. AVX2 kernels run twice.
+	width    int
+	metrics  func(gamma, y, metrics *float64, count, taps, steps int)
+	priors   func(prior, llr *float64, steps int)
+	forward  func(alpha, gamma, prior *float64, links *uint32, states, count, steps int)
+	backward func(ext, beta, alpha, gamma, prior *float64, links *uint32, states, count, steps int)
+}
+
+var (
+	linearKernels = [...]*kernels{
+		cpu.AVX2:   {half, metricsLinearAVX2, priorsLinearAVX2, forwardLinearAVX2, backwardLinearAVX2},
+		cpu.AVX512: {lanes, metricsLinearAVX512, priorsLinearAVX512, forwardLinearAVX512, backwardLinearAVX512},
+	}
+	maxLogKernels = [...]*kernels{
+		cpu.AVX2:   {half, metricsMaxLogAVX2, priorsMaxLogAVX2, forwardMaxLogAVX2, backwardMaxLogAVX2},
+		cpu.AVX512: {lanes, metricsMaxLogAVX512, priorsMaxLogAVX512, forwardMaxLogAVX512, backwardMaxLogAVX512},
+	}
+)
+
+// kernels returns nil at the portable level.
+func (b *block) kernels(level cpu.Level) *kernels {
+	if b.linear {
+		return linearKernels[level]
+	}
+	return maxLogKernels[level]
+}
+
 func (b *block) loadMetrics(level cpu.Level, y []vector) {
-	newest := &y[b.taps-1:][:b.steps][0]
-	switch level {
-	case cpu.AVX512:
-		metricsAVX512(&b.gamma[0][0], &newest[0], &b.metrics[0], b.count, b.taps, b.steps)
-	case cpu.AVX2:
-		for i := 0; i < lanes; i += half {
-			metricsAVX2(&b.gamma[0][i], &newest[i], &b.metrics[0], b.count, b.taps, b.steps)
-		}
-	default:
+	k, newest := b.kernels(level), &y[b.taps-1:][:b.steps][0]
+	if k == nil {
 		b.metricsGo(y)
+		return
+	}
+	for i := 0; i < lanes; i += k.width {
+		k.metrics(&b.gamma[0][i], &newest[i], &b.metrics[0], b.count, b.taps, b.steps)
 	}
 }
 
 func (b *block) loadPriors(level cpu.Level, llr []vector) {
-	if level == cpu.Portable {
+	k := b.kernels(level)
+	if k == nil {
 		b.priorsGo(llr)
 		return
 	}
-	priorsAVX2(&b.prior[0][0], &llr[:b.steps][0][0], b.steps)
+	for i := 0; i < lanes; i += k.width {
+		k.priors(&b.prior[0][i], &llr[:b.steps][0][i], b.steps)
+	}
 }
 
 func (b *block) forward(level cpu.Level) {
-	kernel, width := forwardMaxLogAVX2, half
-	switch {
-	case level == cpu.Portable:
+	k := b.kernels(level)
+	if k == nil {
 		b.forwardGo()
 		return
-	case level == cpu.AVX512 && b.linear:
-		kernel, width = forwardLinearAVX512, lanes
-	case level == cpu.AVX512:
-		kernel, width = forwardMaxLogAVX512, lanes
-	case b.linear:
-		kernel = forwardLinearAVX2
 	}
-	for i := 0; i < lanes; i += width {
-		kernel(&b.alpha[0][i], &b.gamma[0][i], &b.prior[0][i], &b.into[0][0].state, len(b.into), b.count, b.steps)
+	for i := 0; i < lanes; i += k.width {
+		k.forward(&b.alpha[0][i], &b.gamma[0][i], &b.prior[0][i], &b.into[0][0].state, len(b.into), b.count, b.steps)
 	}
 }
 
 func (b *block) backward(level cpu.Level, ext []vector) {
-	kernel, width := backwardMaxLogAVX2, half
-	switch {
-	case level == cpu.Portable:
+	k, n, last := b.kernels(level), len(b.outOf), b.steps-1
+	if k == nil {
 		b.backwardGo(ext)
 		return
-	case level == cpu.AVX512 && b.linear:
-		kernel, width = backwardLinearAVX512, lanes
-	case level == cpu.AVX512:
-		kernel, width = backwardMaxLogAVX512, lanes
-	case b.linear:
-		kernel = backwardLinearAVX2
 	}
-	n, last := len(b.outOf), b.steps-1
-	for i := 0; i < lanes; i += width {
-		kernel(&ext[last][i], &b.beta[0][i], &b.alpha[last*n][i], &b.gamma[last*b.count][i], &b.prior[2*last][i],
+	for i := 0; i < lanes; i += k.width {
+		k.backward(&ext[last][i], &b.beta[0][i], &b.alpha[last*n][i], &b.gamma[last*b.count][i], &b.prior[2*last][i],
 			&b.outOf[0][0].state, n, b.count, b.steps)
 	}
 	// The kernels swap the two sets of beta at each step.

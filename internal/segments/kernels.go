@@ -30,7 +30,7 @@ type block struct {
 	gamma, prior, alpha, beta []vector
 }
 
-// metricsGo writes to gamma the logarithms of the metrics, less the greatest.
+// metricsGo writes to gamma the weights of the metrics over the greatest.
 // y starts taps-1 samples before the first step.
 func (b *block) metricsGo(y []vector) {
 	for step := range b.steps {
@@ -50,18 +50,17 @@ func (b *block) metricsGo(y []vector) {
 		}
 		for i := range gamma {
 			for lane, v := range &peak {
-				gamma[i][lane] -= v
+				gamma[i][lane] = b.fromLog(gamma[i][lane] - v)
 			}
 		}
 	}
 }
 
-// priorsGo writes to prior the logarithms of the labels' weights, of which the
-// greater is 0.
+// priorsGo writes to prior the weights of the labels over the greater.
 func (b *block) priorsGo(llr []vector) {
 	for step := range b.steps {
 		for lane, v := range &llr[step] {
-			b.prior[2*step][lane], b.prior[2*step+1][lane] = min(v, 0), min(-v, 0)
+			b.prior[2*step][lane], b.prior[2*step+1][lane] = b.fromLog(min(v, 0)), b.fromLog(min(-v, 0))
 		}
 	}
 }
@@ -153,6 +152,13 @@ func (b *block) scaledPriors(step int, weights []vector) (prior [2]vector) {
 		}
 	}
 	return prior
+}
+
+func (b *block) fromLog(v float64) float64 {
+	if b.linear {
+		return math.Exp(v)
+	}
+	return v
 }
 
 func splat(v float64) vector { return vector{v, v, v, v, v, v, v, v} }

@@ -5,7 +5,10 @@
 package segments
 
 //go:noescape
-func metricsAVX2(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
+func metricsLinearAVX2(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
+
+//go:noescape
+func priorsLinearAVX2(prior *float64, llr *float64, steps int)
 
 //go:noescape
 func forwardLinearAVX2(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
@@ -14,13 +17,22 @@ func forwardLinearAVX2(alpha *float64, gamma *float64, prior *float64, links *ui
 func backwardLinearAVX2(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
+func metricsMaxLogAVX2(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
+
+//go:noescape
+func priorsMaxLogAVX2(prior *float64, llr *float64, steps int)
+
+//go:noescape
 func forwardMaxLogAVX2(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
 func backwardMaxLogAVX2(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func metricsAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
+func metricsLinearAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
+
+//go:noescape
+func priorsLinearAVX512(prior *float64, llr *float64, steps int)
 
 //go:noescape
 func forwardLinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
@@ -29,13 +41,16 @@ func forwardLinearAVX512(alpha *float64, gamma *float64, prior *float64, links *
 func backwardLinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
+func metricsMaxLogAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
+
+//go:noescape
+func priorsMaxLogAVX512(prior *float64, llr *float64, steps int)
+
+//go:noescape
 func forwardMaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
 func backwardMaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
-
-//go:noescape
-func priorsAVX2(prior *float64, llr *float64, steps int)
 
 //go:noescape
 func interleaveAVX2(vectors *float64, track *float64, stride int, steps int)

@@ -129,7 +129,7 @@ func TestKernelsStayInTheirBuffers(t *testing.T) {
 		p.Arithmetic, p.Prior = a, testutil.Normal(rng, 1, p.Steps, 1).Data
 		agrees(t, s, p, body, true)
 		w := &s.sweep
-		buffers := []*[]vector{&w.y, &w.llr, &w.ext, &w.gamma, &w.prior, &w.alpha, &w.beta}
+		buffers := []*[]vector{&w.lanes, &w.slots, &w.beta}
 		for _, b := range buffers {
 			*b = slices.Repeat([]vector{splat(7)}, len(*b)+2)[:len(*b)]
 		}

@@ -3,30 +3,40 @@ package segments
 import (
 	"math"
 	"slices"
-	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gotdmr/tdmr/internal/cpu"
-	"github.com/gotdmr/tdmr/internal/vmath"
 )
 
 const (
 	// blockSteps keeps the weights of a block of a small trellis in the first
-	// cache. Between blocks, only checkpoints are kept.
+	// cache. Each block has a checkpoint.
 	blockSteps = 32
 	// sameWeight is the relative difference within which a segment has met its
 	// old weights. No later step can enlarge it.
 	sameWeight = 1e-11
 )
 
+// keptVectors is how many weights the forward pass leaves for the backward one,
+// which works out the rest again.
+var keptVectors = 1 << 17
+
 // sweep is BCJR on eight segments of one length.
 type sweep struct {
 	block
 	level  cpu.Level
 	length int
-	// y and llr are the samples and the priors, by step. llr may be empty.
-	y, llr, ext []vector
+	// llrs holds the priors, and may be empty; even then stands for their weights.
+	samples, llrs []float64
+	even          []vector
+	// lanes holds a block's samples, priors or LLRs on their way in or out.
+	lanes []vector
+	// slots holds the weights of as many blocks as are kept, each in slot
+	// vectors, and holds says which block is in each.
+	slots      []vector
+	slot, kept int
+	holds      []int
 	// alphas and betas hold the weights before each block, and after the last.
 	alphas, betas []vector
 	candidate     []vector
@@ -64,18 +74,15 @@ func (s *sweep) run(ext, y, prior, alpha, beta []float64) bool {
 
 func (s *sweep) prepare(length int, y, prior []float64) {
 	n := len(s.place)
-	s.length = length
-	s.y, s.llr = resize(s.y, length+s.taps-1), resize(s.llr, len(prior)/lanes)
-	s.gamma, s.prior, s.ext = resize(s.gamma, blockSteps*s.count), resize(s.prior, 2*blockSteps), resize(s.ext, blockSteps)
-	s.alpha, s.beta, s.candidate = resize(s.alpha, (blockSteps+1)*n), resize(s.beta, 2*n), resize(s.candidate, n)
+	s.length, s.samples, s.llrs = length, y, prior
+	s.slot = blockSteps*(s.count+2+n) + n
+	s.kept = min(s.blocks(), max(keptVectors/s.slot, 1))
+	s.slots, s.lanes = resize(s.slots, s.kept*s.slot), resize(s.lanes, blockSteps+s.taps-1)
+	s.beta, s.candidate = resize(s.beta, 2*n), resize(s.candidate, n)
 	s.alphas, s.betas = resize(s.alphas, (s.blocks()+1)*n), resize(s.betas, (s.blocks()+1)*n)
-	interleave(s.level, s.y, y, length)
-	if len(prior) > 0 {
-		interleave(s.level, s.llr, prior, length)
-		return
-	}
-	for i := range s.prior {
-		s.prior[i] = splat(s.fromLog(0))
+	s.holds, s.even = resize(s.holds, s.kept), resize(s.even, 2*blockSteps)
+	for i := range s.even {
+		s.even[i] = splat(s.fromLog(0))
 	}
 }
 
@@ -85,16 +92,29 @@ func (s *sweep) checkpoint(all []vector, i int) []vector {
 	return all[i*len(s.place):][:len(s.place)]
 }
 
+// enter points the kernels at the slot of block i, and returns where it notes
+// the block that it holds. The last blocks have a slot each, for the backward
+// pass comes to them first, and all others share one.
+func (s *sweep) enter(i int) *int {
+	at := max(i-(s.blocks()-s.kept), 0)
+	slot := s.slots[at*s.slot:][:s.slot]
+	s.steps = min(blockSteps, s.length-i*blockSteps)
+	s.prior, s.gamma, s.alpha = slot[:2*blockSteps], slot[2*blockSteps:][:blockSteps*s.count], slot[blockSteps*(2+s.count):]
+	if len(s.llrs) == 0 {
+		s.prior = s.even
+	}
+	return &s.holds[at]
+}
+
 // advance runs forward over block i from its checkpoint, and returns the
 // weights after it.
 func (s *sweep) advance(i int) []vector {
-	first := i * blockSteps
-	s.steps = min(blockSteps, s.length-first)
-	s.loadMetrics(s.level, s.y[first:])
-	s.exponentiate(s.gamma[:s.steps*s.count])
-	if len(s.llr) > 0 {
-		s.loadPriors(s.level, s.llr[first:])
-		s.exponentiate(s.prior[:2*s.steps])
+	*s.enter(i) = i
+	interleave(s.level, s.lanes[:s.steps+s.taps-1], s.samples[i*blockSteps:], s.length)
+	s.loadMetrics(s.level, s.lanes)
+	if len(s.llrs) > 0 {
+		interleave(s.level, s.lanes[:s.steps], s.llrs[i*blockSteps:], s.length)
+		s.loadPriors(s.level, s.lanes)
 	}
 	copy(s.alpha, s.checkpoint(s.alphas, i))
 	s.forward(s.level)
@@ -104,18 +124,13 @@ func (s *sweep) advance(i int) []vector {
 // retreat runs backward over block i from its checkpoint, writes its LLRs, and
 // returns the weights before it.
 func (s *sweep) retreat(ext []float64, i int) []vector {
-	s.advance(i)
-	copy(s.beta, s.checkpoint(s.betas, i+1))
-	s.backward(s.level, s.ext)
-	separate(s.level, ext[i*blockSteps:], s.ext[:s.steps], s.length)
-	return s.checkpoint(s.beta, 0)
-}
-
-func (s *sweep) exponentiate(logs []vector) {
-	if s.linear {
-		flat := unsafe.Slice(&logs[0][0], len(logs)*lanes)
-		vmath.Exp(flat, flat)
+	if *s.enter(i) != i {
+		s.advance(i)
 	}
+	copy(s.beta, s.checkpoint(s.betas, i+1))
+	s.backward(s.level, s.lanes)
+	separate(s.level, ext[i*blockSteps:], s.lanes[:s.steps], s.length)
+	return s.checkpoint(s.beta, 0)
 }
 
 // keep stores weights at a checkpoint, and reports whether the pass must go on:
@@ -182,11 +197,4 @@ func (s *sweep) harvest(logs []float64, weights []vector, lane int) {
 			logs[state] = math.Log(max(logs[state], 0x1p-1022))
 		}
 	}
-}
-
-func (s *sweep) fromLog(v float64) float64 {
-	if s.linear {
-		return math.Exp(v)
-	}
-	return v
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <itpp/comm/siso.h>
+#include <omp.h>
 
 struct peer {
 	itpp::SISO siso;
@@ -28,7 +29,11 @@ void peer_load(peer *p, const double *y, const double *prior, int n) {
 	p->prior = itpp::vec(prior, n);
 }
 
-void peer_equalize(peer *p) { p->siso.equalizer(p->ext, p->y, p->prior); }
+void peer_equalize(peer *p) {
+	// Work on other threads would escape the benchmark's clock.
+	omp_set_num_threads(1);
+	p->siso.equalizer(p->ext, p->y, p->prior);
+}
 
 void peer_store(const peer *p, double *ext) { std::copy_n(p->ext._data(), p->ext.length(), ext); }
 

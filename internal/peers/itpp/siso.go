@@ -1,13 +1,13 @@
 // Package itpp runs the SISO equalizer of IT++ (Debian's libitpp-dev) beside
 // the library's BCJR detector. The tests check that their LLRs agree, and
 //
-//	OMP_NUM_THREADS=1 go test -bench .
+//	go test -bench .
 //
 // gives the speed of each, by the CPU time of one thread.
 package itpp
 
 /*
-#cgo LDFLAGS: -litpp
+#cgo LDFLAGS: -litpp -fopenmp
 #include "siso.h"
 */
 import "C"
