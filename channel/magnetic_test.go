@@ -243,8 +243,10 @@ func TestTrackChannelsRefuseBadInput(t *testing.T) {
 	require.NoError(t, err)
 	patterned, err := channel.NewPatterned(channel.WriteErrors{Slip: 0.1}, track)
 	require.NoError(t, err)
+	padded, err := channel.NewPadded(track, 4, channel.PaddedConfig{})
+	require.NoError(t, err)
 	rng := testutil.Rand(8)
-	for _, ch := range []channel.Channel{track, shingled, precoded, asperities, patterned} {
+	for _, ch := range []channel.Channel{track, shingled, precoded, asperities, patterned, padded} {
 		var y tdmr.Samples
 		x := testutil.Bits(rng, 1, 100)
 		assert.ErrorIs(t, ch.Transmit(&y, tdmr.Bits{}, rng), tdmr.ErrShape, "%T", ch)
@@ -279,4 +281,18 @@ func ExampleRecording_NoiseFromSNR() {
 	noise, _ := channel.Perpendicular.NoiseFromSNR(20, 2, channel.NoiseMix{Media: 0.9})
 	fmt.Printf("sigma %.4f, jitter %.1f%% of a bit\n", noise.Sigma, 100*noise.Position)
 	// Output: sigma 0.0316, jitter 13.4% of a bit
+}
+
+func TestPadsOfTheBorderChangeNoRawReadBack(t *testing.T) {
+	cfg := channel.MagneticConfig{Oversampling: 3, Border: 1}
+	track, err := channel.NewMagnetic(channel.Longitudinal, 2, channel.MagneticNoise{Position: 0.1}, cfg)
+	require.NoError(t, err)
+	padded, err := channel.NewPadded(track, 5, channel.PaddedConfig{Border: 1})
+	require.NoError(t, err)
+	x := testutil.Bits(testutil.Rand(1), 2, 40)
+	var want, got tdmr.Samples
+	require.NoError(t, track.Transmit(&want, x, testutil.Rand(2)))
+	require.NoError(t, padded.Transmit(&got, x, testutil.Rand(2)))
+	assert.Equal(t, want.Cols, got.Cols)
+	assert.InDeltaSlice(t, want.Data, got.Data, 1e-12)
 }

@@ -63,11 +63,10 @@ func TestLowPassKeepsTheNoiseOfTheBand(t *testing.T) {
 	const sigma, bits = 0.3, 40000
 	ch, err := channel.NewMagnetic(channel.Longitudinal, 2, channel.MagneticNoise{Sigma: sigma}, channel.MagneticConfig{Oversampling: 4})
 	require.NoError(t, err)
-	var y, z tdmr.Samples
-	require.NoError(t, ch.Transmit(&y, tdmr.Track(make([]uint8, bits)), testutil.Rand(1)))
 	f, err := equalizer.NewLowPass(4, equalizer.LowPassConfig{})
 	require.NoError(t, err)
-	require.NoError(t, f.Apply(&z, y))
+	var z tdmr.Samples
+	require.NoError(t, f.After(ch).Transmit(&z, tdmr.Track(make([]uint8, bits)), testutil.Rand(1)))
 	require.Equal(t, bits, z.Cols)
 	// Four standard errors are 2.8%, and the noise bandwidth is within 1% of ½.
 	assert.InEpsilon(t, sigma*sigma, stat.Variance(z.Data, nil), 0.038)
