@@ -185,22 +185,40 @@ func (d *Track) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.St
 	if err := cmp.Or(check.NotNil("detector's trellis", d.solver), prepareDetect(dst, y, prior)); err != nil {
 		return tdmr.Status{}, err
 	}
+	if first := &dst.Data[0]; first == &y.Data[0] || !prior.Empty() && first == &prior.Data[0] {
+		return tdmr.Status{}, fmt.Errorf("destination: %w: it shares storage with the read-back or the prior", tdmr.ErrParameter)
+	}
 	if d.cfg.Tail > y.Cols {
 		return tdmr.Status{}, fmt.Errorf("read-back: %w: a track of %d bits has no tail of %d", tdmr.ErrShape, y.Cols, d.cfg.Tail)
 	}
 	d.bits, d.body.End = y.Cols, y.Cols-d.cfg.Tail
-	d.ext, d.prior = sized(d.ext, d.bits+d.likelihood.Lead), d.prior[:0]
 	for r := range y.Rows {
+		var llrs []float64
 		if !prior.Empty() {
-			d.prior = sized(d.prior, len(d.ext))
-			clear(d.prior[copy(d.prior, prior.Row(r)):])
+			llrs = prior.Row(r)
 		}
 		d.y = track.Clip(&d.clipped, y.Row(r), d.likelihood.Scale)
 		d.body.Y = d.y
-		if err := d.solver.solve(d.ext, d.prior, d.body); err != nil {
+		if err := d.solve(dst.Row(r), llrs); err != nil {
 			return tdmr.Status{}, fmt.Errorf("track %d: %w", r, err)
 		}
-		copy(dst.Row(r), d.ext)
 	}
 	return tdmr.Status{Iterations: 1, Converged: true}, nil
+}
+
+// solve gives the steps past the end of the track, if there are any, a prior of
+// zero, and drops their LLRs.
+func (d *Track) solve(ext, prior []float64) error {
+	if d.likelihood.Lead == 0 {
+		return d.solver.solve(ext, prior, d.body)
+	}
+	d.ext = sized(d.ext, len(ext)+d.likelihood.Lead)
+	if len(prior) > 0 {
+		d.prior = sized(d.prior, len(d.ext))
+		clear(d.prior[copy(d.prior, prior):])
+		prior = d.prior
+	}
+	err := d.solver.solve(d.ext, prior, d.body)
+	copy(ext, d.ext)
+	return err
 }

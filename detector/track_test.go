@@ -468,6 +468,9 @@ func TestTrackRefusesBadSettings(t *testing.T) {
 		assert.ErrorIs(t, err, tdmr.ErrShape)
 		_, err = d.Detect(new(tdmr.LLRs), testutil.Normal(rng, 1, 100, 1), tdmr.Track(slices.Repeat([]float64{math.Inf(-1)}, 100)))
 		assert.ErrorIs(t, err, tdmr.ErrContradiction)
+		y := testutil.Normal(rng, 1, 100, 1)
+		_, err = d.Detect(&y, y, tdmr.LLRs{})
+		assert.ErrorContains(t, err, "shares storage")
 	}
 }
 

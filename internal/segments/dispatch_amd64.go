@@ -16,23 +16,44 @@ type kernels struct {
 	backward func(ext, beta, alpha, gamma, prior *float64, links *uint32, states, count, steps int)
 }
 
+// Each table holds the kernels for max-log, and then those for probabilities.
 var (
-	linearKernels = [...]*kernels{
-		cpu.AVX2:   {half, metricsLinearAVX2, priorsLinearAVX2, forwardLinearAVX2, backwardLinearAVX2},
-		cpu.AVX512: {lanes, metricsLinearAVX512, priorsLinearAVX512, forwardLinearAVX512, backwardLinearAVX512},
+	avx2 = [2]kernels{
+		{half, metricsMaxLogAVX2, priorsMaxLogAVX2, forwardMaxLogAVX2, backwardMaxLogAVX2},
+		{half, metricsLinearAVX2, priorsLinearAVX2, forwardLinearAVX2, backwardLinearAVX2},
 	}
-	maxLogKernels = [...]*kernels{
-		cpu.AVX2:   {half, metricsMaxLogAVX2, priorsMaxLogAVX2, forwardMaxLogAVX2, backwardMaxLogAVX2},
-		cpu.AVX512: {lanes, metricsMaxLogAVX512, priorsMaxLogAVX512, forwardMaxLogAVX512, backwardMaxLogAVX512},
+	avx512 = [2]kernels{
+		{lanes, metricsMaxLogAVX512, priorsMaxLogAVX512, forwardMaxLogAVX512, backwardMaxLogAVX512},
+		{lanes, metricsLinearAVX512, priorsLinearAVX512, forwardLinearAVX512, backwardLinearAVX512},
+	}
+	// These keep the weights of a plain shift register in vector registers.
+	fourStates = [2]kernels{
+		{lanes, metricsMaxLogAVX512, priorsMaxLogAVX512, forward4MaxLogAVX512, backward4MaxLogAVX512},
+		{lanes, metricsLinearAVX512, priorsLinearAVX512, forward4LinearAVX512, backward4LinearAVX512},
+	}
+	eightStates = [2]kernels{
+		{lanes, metricsMaxLogAVX512, priorsMaxLogAVX512, forward8MaxLogAVX512, backward8MaxLogAVX512},
+		{lanes, metricsLinearAVX512, priorsLinearAVX512, forward8LinearAVX512, backward8LinearAVX512},
 	}
 )
 
 // kernels returns nil at the portable level.
 func (b *block) kernels(level cpu.Level) *kernels {
-	if b.linear {
-		return linearKernels[level]
+	table := &avx512
+	switch {
+	case level == cpu.Portable:
+		return nil
+	case level == cpu.AVX2:
+		table = &avx2
+	case b.plain && len(b.place) == 4:
+		table = &fourStates
+	case b.plain && len(b.place) == 8:
+		table = &eightStates
 	}
-	return maxLogKernels[level]
+	if b.linear {
+		return &table[1]
+	}
+	return &table[0]
 }
 
 func (b *block) loadMetrics(level cpu.Level, y []vector) {

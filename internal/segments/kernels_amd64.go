@@ -53,6 +53,30 @@ func forwardMaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *
 func backwardMaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
+func forward4LinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func backward4LinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func forward8LinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func backward8LinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func forward4MaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func backward4MaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func forward8MaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
+func backward8MaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+
+//go:noescape
 func interleaveAVX2(vectors *float64, track *float64, stride int, steps int)
 
 //go:noescape

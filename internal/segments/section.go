@@ -46,6 +46,8 @@ type Section struct {
 	// metrics holds Offset, Mean and Weights of each distinct metric in turn.
 	metrics     []float64
 	count, taps int
+	// plain says that the branches are those of [trellis.Shift].
+	plain bool
 }
 
 // link is a branch seen from one end. Both fields are offsets in bytes: of the
@@ -67,7 +69,7 @@ func NewSection(t *trellis.Trellis, metrics []Metric) (*Section, error) {
 	}
 	s := &Section{
 		place: slices.Repeat([]int{-1}, n), into: make([][2]link, n), outOf: make([][2]link, n),
-		taps: len(metrics[0].Weights),
+		taps: len(metrics[0].Weights), plain: true,
 	}
 	free := [2]int{0, n / 2}
 	for i := range metrics {
@@ -83,6 +85,7 @@ func NewSection(t *trellis.Trellis, metrics []Metric) (*Section, error) {
 		s.outOf[from][b.Label] = link{uint32(to * vectorBytes), metric}
 		s.into[to][entered[to]] = link{uint32(from * vectorBytes), metric}
 		entered[to]++
+		s.plain = s.plain && b == trellis.Branch{From: i / 2, To: i % n, Label: i % 2}
 	}
 	return s, nil
 }

@@ -72,12 +72,31 @@ func eachKernel(t *testing.T, test func(t *testing.T, s *Solver, a trellis.Arith
 	})
 }
 
+// withLabelsSwapped returns a trellis that is no plain shift register.
+func withLabelsSwapped(t *testing.T, plain *trellis.Trellis, metrics []Metric) (*trellis.Trellis, *Section) {
+	branches := make([]trellis.Branch, plain.Branches())
+	for i := range branches {
+		branches[i] = plain.Branch(i)
+		branches[i].Label ^= 1
+	}
+	tr, err := trellis.New(plain.States(), 1, branches)
+	require.NoError(t, err)
+	section, err := NewSection(tr, metrics)
+	require.NoError(t, err)
+	return tr, section
+}
+
 func TestSegmentsEqualOnePass(t *testing.T) {
 	eachKernel(t, func(t *testing.T, s *Solver, a trellis.Arithmetic) {
 		rng := testutil.Rand(1)
 		for trial := range 40 {
-			memory, taps, steps := 1+trial%5, 1+trial%3, 40+rng.IntN(700)
-			p, body := problemOf(t, memory, randomMetrics(rng, memory, taps), testutil.Normal(rng, 1, steps, 1).Data)
+			memory, taps, steps := 1+trial%5, 1+trial%3, 40+rng.IntN(1000)
+			metrics := randomMetrics(rng, memory, taps)
+			p, body := problemOf(t, memory, metrics, testutil.Normal(rng, 1, steps, 1).Data)
+			if trial%4 == 3 {
+				p.Trellis, body.Section = withLabelsSwapped(t, p.Trellis, metrics)
+			}
+			s.sweep.budget = []int{keptVectors, 0, 2000}[trial%7%3]
 			if p.Arithmetic = a; trial%2 == 1 {
 				p.Prior = testutil.Normal(rng, 1, steps, 3).Data
 				for range steps / 10 {
@@ -162,7 +181,7 @@ func BenchmarkEPR4(b *testing.B) {
 		y[k] += metrics[history].Mean / gain
 	}
 	p, body := problemOf(b, 3, metrics, y)
-	p.Prior = make([]float64, steps)
+	p.Prior = testutil.Normal(rng, 1, steps, 1).Data
 	for _, level := range cpu.Levels() {
 		for a, name := range []string{trellis.LogSum: "exact", trellis.MaxLog: "maxlog"} {
 			b.Run(fmt.Sprint(level, "/", name), func(b *testing.B) {

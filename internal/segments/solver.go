@@ -32,7 +32,9 @@ type Solver struct {
 }
 
 // NewSolver returns a solver whose kernels run at the given level.
-func NewSolver(level cpu.Level) *Solver { return &Solver{sweep: sweep{level: level}} }
+func NewSolver(level cpu.Level) *Solver {
+	return &Solver{sweep: sweep{level: level, budget: keptVectors}}
+}
 
 // BCJR is [trellis.Workspace.BCJR] on a problem in LogSum or MaxLog arithmetic
 // that has the given body. A body without a Section is none. It reports

@@ -13,20 +13,20 @@ const (
 	// blockSteps keeps the weights of a block of a small trellis in the first
 	// cache. Each block has a checkpoint.
 	blockSteps = 32
+	// keptVectors, 8 MiB, is how many weights the forward pass leaves for the
+	// backward one, which works out the rest again.
+	keptVectors = 1 << 17
 	// sameWeight is the relative difference within which a segment has met its
 	// old weights. No later step can enlarge it.
 	sameWeight = 1e-11
 )
 
-// keptVectors is how many weights the forward pass leaves for the backward one,
-// which works out the rest again.
-var keptVectors = 1 << 17
-
 // sweep is BCJR on eight segments of one length.
 type sweep struct {
 	block
-	level  cpu.Level
-	length int
+	level cpu.Level
+	// budget is the most vectors in slots, and length that of a segment.
+	budget, length int
 	// llrs holds the priors, and may be empty; even then stands for their weights.
 	samples, llrs []float64
 	even          []vector
@@ -76,7 +76,7 @@ func (s *sweep) prepare(length int, y, prior []float64) {
 	n := len(s.place)
 	s.length, s.samples, s.llrs = length, y, prior
 	s.slot = blockSteps*(s.count+2+n) + n
-	s.kept = min(s.blocks(), max(keptVectors/s.slot, 1))
+	s.kept = min(s.blocks(), max(s.budget/s.slot, 1))
 	s.slots, s.lanes = resize(s.slots, s.kept*s.slot), resize(s.lanes, blockSteps+s.taps-1)
 	s.beta, s.candidate = resize(s.beta, 2*n), resize(s.candidate, n)
 	s.alphas, s.betas = resize(s.alphas, (s.blocks()+1)*n), resize(s.betas, (s.blocks()+1)*n)

@@ -90,6 +90,8 @@ func BenchmarkEPR4(b *testing.B) {
 				defer runtime.UnlockOSThread()
 				const repeats = 10
 				p := newPair(b, epr4, 8, bits, detector.TrackConfig{Method: method})
+				p.peer.equalize()
+				p.detect(b)
 				var peer, ours time.Duration
 				for b.Loop() {
 					start := threadTime(b)
