@@ -39,6 +39,7 @@ func TestPointsReadAsSaved(t *testing.T) {
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))
 	require.NoError(t, err)
 	for _, text := range []string{
+		strings.Replace(clean, "curve,x,frames,frame_errors", "Curve,X,FRAMES,Frame errors", 1),
 		clean, wide, "\ufeff" + strings.ReplaceAll(clean, "\n", ",,\r\n") + ",,,\r\n",
 		"sep=;\n" + strings.NewReplacer(",", ";", ".", ",").Replace(clean), strings.ReplaceAll(clean, ",", ", "),
 	} {

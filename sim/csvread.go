@@ -137,7 +137,7 @@ func readSheet(r io.Reader, required []string) (*sheet, error) {
 		s.err = fmt.Errorf("%w: the file is empty", tdmr.ErrFormat)
 	}
 	for i, field := range s.row {
-		name := unescapeName(strings.TrimSpace(field))
+		name := columnName(unescapeName(strings.TrimSpace(field)), required)
 		if _, repeated := s.index[name]; repeated && name != "" {
 			s.fail(fmt.Sprintf("two columns are named %q", name))
 		}
@@ -149,6 +149,15 @@ func readSheet(r io.Reader, required []string) (*sheet, error) {
 		}
 	}
 	return s, s.err
+}
+
+// columnName restores the spelling of a standard column, such as "Y Low".
+func columnName(title string, required []string) string {
+	name := strings.ReplaceAll(strings.ToLower(title), " ", "_")
+	if slices.Contains(required, name) || slices.Contains(intervalColumns, name) {
+		return name
+	}
+	return title
 }
 
 // next moves to the next row that is not blank.

@@ -124,7 +124,10 @@ func (f RateFigure) plans(o *options) (plans []curvePlan, err error) {
 }
 
 func (f ValueFigure) plans(o *options) (plans []curvePlan, err error) {
-	columns := slices.Concat(valueColumns, f.Columns, intervalColumns)
+	columns := slices.Concat(valueColumns, intervalColumns)
+	for _, title := range f.Columns {
+		columns = append(columns, columnName(title, valueColumns))
+	}
 	err = cmp.Or(checkDistinct("curve", f.curveNames()), checkDistinct("column", columns))
 	for _, name := range slices.Concat(f.Columns, f.curveNames()) {
 		err = cmp.Or(err, checkName("curve or column", name))

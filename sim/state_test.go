@@ -66,7 +66,7 @@ func TestADamagedStateIsRefusedAndKept(t *testing.T) {
 }
 
 func FuzzState(f *testing.F) {
-	data, err := os.ReadFile("testdata/format1/demo.state")
+	data, err := (&state{Figure: "demo", Points: []*pointRecord{{}}, Values: []*valueRecord{{}}}).encode()
 	require.NoError(f, err)
 	f.Add(data)
 	f.Fuzz(func(t *testing.T, data []byte) {
