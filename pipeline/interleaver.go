@@ -35,22 +35,14 @@ func NewInterleaver(rows, cols int, cells []int) (*Interleaver, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := check.Len("interleaver's cells", cells, il.N()); err != nil {
+	if err := check.Permutation("interleaver's cells", cells, il.N()); err != nil {
 		return nil, err
 	}
-	il.cells = make([]int32, len(cells))
-	taken := make([]bool, len(cells))
-	for i, cell := range cells {
-		if err := check.Range("interleaver's cell", cell, 0, len(cells)-1); err != nil {
-			return nil, err
+	if !slices.IsSorted(cells) {
+		il.cells = make([]int32, len(cells))
+		for i, cell := range cells {
+			il.cells[i] = int32(cell)
 		}
-		if taken[cell] {
-			return nil, fmt.Errorf("interleaver: %w: cell %d is repeated", tdmr.ErrParameter, cell)
-		}
-		il.cells[i], taken[cell] = int32(cell), true
-	}
-	if slices.IsSorted(cells) {
-		il.cells = nil
 	}
 	return il, nil
 }

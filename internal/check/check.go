@@ -155,3 +155,21 @@ func NotNil[T any](name string, p *T) error {
 
 // Rand requires a generator: the library never falls back on a global one.
 func Rand(rng *rand.Rand) error { return NotNil("random generator", rng) }
+
+// Permutation requires each of the numbers 0 to n-1, once.
+func Permutation(name string, p []int, n int) error {
+	if err := Len(name, p, n); err != nil {
+		return err
+	}
+	taken := make([]bool, n)
+	for _, v := range p {
+		if err := Range(name, v, 0, n-1); err != nil {
+			return err
+		}
+		if taken[v] {
+			return fmt.Errorf("%s: %w: %d is repeated", name, tdmr.ErrParameter, v)
+		}
+		taken[v] = true
+	}
+	return nil
+}
