@@ -20,7 +20,7 @@ func (s *Sparse) Rows() int { return len(s.ends) }
 // Ones returns the number of ones.
 func (s *Sparse) Ones() int { return len(s.cells) }
 
-// Row returns the columns of the ones in row r, which must not be changed.
+// Row returns the columns of the ones in row r, in the matrix's own storage.
 func (s *Sparse) Row(r int) []int32 {
 	var start int32
 	if r > 0 {
