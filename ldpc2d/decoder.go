@@ -1,0 +1,101 @@
+package ldpc2d
+
+import (
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/check"
+	"github.com/gotdmr/tdmr/ldpc"
+)
+
+// Decoder decodes the pages of a [Code] by belief propagation. As an
+// [ldpc.Resumer] it takes a page in row-major order. It has converged when
+// every word has, reports the iterations of the slowest, and serves one
+// goroutine.
+type Decoder struct {
+	code  *Code
+	words []*ldpc.BPDecoder
+	// llr and ext are in the order of the words, if that is not the page's.
+	llr, ext []float64
+}
+
+// NewDecoder returns a decoder for code.
+func NewDecoder(code *Code, cfg ldpc.DecoderConfig) (*Decoder, error) {
+	if err := checkCode(code); err != nil {
+		return nil, err
+	}
+	d := &Decoder{code: code, llr: make([]float64, len(code.cells)), ext: make([]float64, len(code.cells))}
+	for range code.Words() {
+		word, err := ldpc.NewBPDecoder(code.code, cfg)
+		if err != nil {
+			return nil, err
+		}
+		d.words = append(d.words, word)
+	}
+	return d, nil
+}
+
+// DecodePage writes the K data bits to data and the extrinsic LLRs to ext;
+// either may be nil. An erased cell has an LLR of zero.
+func (d *Decoder) DecodePage(data []uint8, ext *tdmr.LLRs, llr tdmr.LLRs) (tdmr.Status, error) {
+	if err := check.Shape("LLRs", llr, d.code.rows, d.code.cols); err != nil {
+		return tdmr.Status{}, err
+	}
+	if ext == nil {
+		return d.Decode(data, nil, llr.Data)
+	}
+	if err := ext.Resize(llr.Rows, llr.Cols); err != nil {
+		return tdmr.Status{}, err
+	}
+	return d.Decode(data, ext.Data, llr.Data)
+}
+
+// Decode implements [ldpc.Decoder].
+func (d *Decoder) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
+	return d.decode((*ldpc.BPDecoder).Decode, data, ext, llr)
+}
+
+// Resume implements [ldpc.Resumer].
+func (d *Decoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
+	return d.decode((*ldpc.BPDecoder).Resume, data, ext, llr)
+}
+
+type decodeMethod func(d *ldpc.BPDecoder, data []uint8, ext, llr []float64) (tdmr.Status, error)
+
+func (d *Decoder) decode(method decodeMethod, data []uint8, ext, llr []float64) (tdmr.Status, error) {
+	c := d.code
+	err := check.Len("LLRs", llr, c.N())
+	if err == nil && data != nil {
+		err = check.Len("data", data, c.K())
+	}
+	if err == nil && ext != nil {
+		err = check.Len("extrinsic LLRs", ext, c.N())
+	}
+	if err != nil {
+		return tdmr.Status{}, err
+	}
+	wordsExt := ext
+	if c.cells != nil {
+		for i, cell := range c.cells {
+			d.llr[i] = llr[cell]
+		}
+		if llr = d.llr; ext != nil {
+			wordsExt = d.ext
+		}
+	}
+	all, n := tdmr.Status{Converged: true}, len(d.words)
+	for w, word := range d.words {
+		status, err := method(word, part(data, w, n), part(wordsExt, w, n), part(llr, w, n))
+		if err != nil {
+			return tdmr.Status{}, err
+		}
+		all = tdmr.Status{Iterations: max(all.Iterations, status.Iterations), Converged: all.Converged && status.Converged}
+	}
+	if ext != nil {
+		for i, cell := range c.cells {
+			ext[cell] = wordsExt[i]
+		}
+	}
+	return all, nil
+}
+
+// part returns the i-th of n equal parts of s, or nil if s is nil.
+func part[T uint8 | float64](s []T, i, n int) []T { return s[i*(len(s)/n) : (i+1)*(len(s)/n)] }
