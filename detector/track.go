@@ -46,9 +46,10 @@ type TrackConfig struct {
 //
 // A state holds the bits that the stencil, the predictor, the precoder and the
 // forbidden words reach back over: at most 16. Up to 1024 states, all methods
-// but SOVA run on vector kernels, unless Memory cuts the trellis. The kernels
-// hand a track with an exact LLR above about 400 to a slower loop of unlimited
-// range. A sample counts as at most 1e8 times the signal.
+// but SOVA run on vector kernels, unless Memory cuts the trellis. There an
+// LLR of BCJR stops at ±300, and a track whose evidence conflicts by more than
+// about 180 goes to a slower loop of unlimited range. A sample counts as at
+// most 1e8 times the signal.
 type Track struct {
 	cfg        TrackConfig
 	likelihood *track.Likelihood

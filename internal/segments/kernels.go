@@ -6,11 +6,11 @@ const (
 	lanes       = 8
 	vectorBytes = 8 * lanes
 
-	// With probabilities, a path is lost once it falls 1e-308 behind. That
-	// cannot change a step whose total weight, and whose evidence for each
-	// label, stay above these. Any other step gets NaN.
-	leastTotal    = 1e-80
-	leastEvidence = 1e-210
+	// With probabilities, a path is lost once it falls 1e-308 behind. While the
+	// total weight of every step stays above leastTotal, that changes only LLRs
+	// past maxLLR, which are cut there. A step with less weight gets NaN.
+	leastTotal = 1e-80
+	maxLLR     = 300
 )
 
 // vector holds a number for each segment.
@@ -119,8 +119,8 @@ func (b *block) backwardGo(ext []vector) {
 			switch {
 			case !b.linear:
 				ext[step][i] = e0[i] - e1[i]
-			case min(e0[i], e1[i]) >= leastEvidence && e0[i]*b.prior[2*step][i]+e1[i]*b.prior[2*step+1][i] >= leastTotal:
-				ext[step][i] = math.Log(e0[i] / e1[i])
+			case e0[i]*b.prior[2*step][i]+e1[i]*b.prior[2*step+1][i] >= leastTotal:
+				ext[step][i] = limit(math.Log(e0[i] / e1[i]))
 			default:
 				ext[step][i] = math.NaN()
 			}
@@ -160,6 +160,8 @@ func (b *block) fromLog(v float64) float64 {
 	}
 	return v
 }
+
+func limit(llr float64) float64 { return min(max(llr, -maxLLR), maxLLR) }
 
 func splat(v float64) vector { return vector{v, v, v, v, v, v, v, v} }
 

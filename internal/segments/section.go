@@ -10,7 +10,7 @@
 // Musuvathi and Mytkowicz call this rank convergence.
 //
 // The irregular steps at the two ends go to the general engine, and so does a
-// whole track whose weights span more than a float64 can hold.
+// whole track whose evidence conflicts by more than probabilities can hold.
 package segments
 
 import (

@@ -56,6 +56,9 @@ func agrees(t *testing.T, s *Solver, p trellis.Problem, body Body, wantFast bool
 	fast, err := s.BCJR(got, p, body)
 	require.NoError(t, err)
 	require.Equal(t, wantFast, fast)
+	if fast && p.Arithmetic == trellis.LogSum {
+		limitFinite(want)
+	}
 	for i := range want {
 		if got[i] != want[i] && !(math.Abs(got[i]-want[i]) <= 1e-9*(1+math.Abs(want[i]))) {
 			t.Fatalf("LLR %d of %d is %v, want %v", i, p.Steps, got[i], want[i])
@@ -129,7 +132,11 @@ func TestSegmentsLeaveUnderflowAndContradictionToTheEngine(t *testing.T) {
 			plus, minus := Metric{0, 1, []float64{1}}, Metric{0, -1, []float64{1}}
 			p, body := problemOf(t, 1, []Metric{minus, plus, minus, plus}, y)
 			p.Arithmetic = a
-			agrees(t, s, p, body, a == trellis.MaxLog)
+			agrees(t, s, p, body, true)
+			// A prior against that sample leaves only paths that have underflowed.
+			p.Prior = make([]float64, 300)
+			p.Prior[at] = 1500
+			agrees(t, s, p, body, a == trellis.MaxLog || at == 0 || at >= 297)
 
 			p, body = problemOf(t, 1, []Metric{minus, plus, minus, {math.Inf(-1), 0, []float64{0}}}, testutil.Normal(rng, 1, 300, 1).Data)
 			p.Arithmetic, p.Prior = a, make([]float64, 300)
@@ -137,6 +144,32 @@ func TestSegmentsLeaveUnderflowAndContradictionToTheEngine(t *testing.T) {
 			_, err := s.BCJR(make([]float64, 300), p, body)
 			assert.ErrorIs(t, err, tdmr.ErrContradiction, "at %d", at)
 		}
+	})
+}
+
+// At these gains most paths underflow, and priors of up to hundreds fight the
+// samples. Whichever engine serves, the LLRs must be right.
+func TestSegmentsAtTheEdgeOfTheirRange(t *testing.T) {
+	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
+		s, rng, served := NewSolver(level), testutil.Rand(5), map[bool]int{}
+		for trial := range 60 {
+			gain, metrics := 1+float64(trial%15), make([]Metric, 8)
+			for b := range metrics {
+				metrics[b] = Metric{Mean: gain * rng.NormFloat64(), Weights: []float64{gain}}
+			}
+			y, history := testutil.Normal(rng, 1, 200, 1/gain).Data, 0
+			for k := range y {
+				history = (history<<1 | rng.IntN(2)) & 7
+				y[k] += metrics[history].Mean / gain
+			}
+			p, body := problemOf(t, 2, metrics, y)
+			p.Prior = testutil.Normal(rng, 1, 200, 30*float64(trial/15)).Data
+			fast, err := s.BCJR(make([]float64, 200), p, body)
+			require.NoError(t, err)
+			agrees(t, s, p, body, fast)
+			served[fast]++
+		}
+		assert.Len(t, served, 2, "both engines must serve")
 	})
 }
 

@@ -7,12 +7,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/trellis"
 )
 
-const (
-	// Below this length of a segment, the general engine is as fast.
-	shortestSegment = 4
-	// At the ends, a weight that was lost may matter to an LLR above this.
-	largestEndLLR = 400
-)
+// Below this length of a segment, the general engine is as fast.
+const shortestSegment = 4
 
 // Body says that the steps of a problem from First to before End have the
 // metrics of Section, with the sample Y[step-Delay] as the newest.
@@ -38,7 +34,7 @@ func NewSolver(level cpu.Level) *Solver {
 
 // BCJR is [trellis.Workspace.BCJR] on a problem in LogSum or MaxLog arithmetic
 // that has the given body. A body without a Section is none. It reports
-// whether the kernels served.
+// whether the kernels served, in which case LogSum's LLRs stop at ±300.
 func (s *Solver) BCJR(ext []float64, p trellis.Problem, body Body) (fast bool, err error) {
 	if body.Section != nil && s.split(ext, p, body) {
 		return true, nil
@@ -73,10 +69,14 @@ func (s *Solver) split(ext []float64, p trellis.Problem, body Body) bool {
 		return false
 	}
 	y := body.Y[first-body.Delay-(body.Section.taps-1) : end-body.Delay]
-	return s.sweep.run(ext[first:end], y, part(p.Prior, first, end), s.alpha, s.beta) &&
+	solved := s.sweep.run(ext[first:end], y, part(p.Prior, first, end), s.alpha, s.beta) &&
 		s.solvePart(ext, p, 0, first, p.Start, s.beta, nil) &&
-		s.solvePart(ext, p, end, p.Steps, s.alpha, p.End, nil) &&
-		(!s.sweep.linear || trusted(ext[:first]) && trusted(ext[end:]))
+		s.solvePart(ext, p, end, p.Steps, s.alpha, p.End, nil)
+	if s.sweep.linear {
+		limitFinite(ext[:first])
+		limitFinite(ext[end:])
+	}
+	return solved
 }
 
 // solvePart runs the general engine on the steps of p from first to before end.
@@ -97,13 +97,12 @@ func part(s []float64, first, end int) []float64 {
 	return s[first:end]
 }
 
-// trusted reports whether no LLR is large but finite. An infinite one at the
-// ends is a bit of the border.
-func trusted(llrs []float64) bool {
-	for _, v := range llrs {
-		if v = math.Abs(v); v > largestEndLLR && !math.IsInf(v, 0) {
-			return false
+// limitFinite cuts the LLRs that lean on probabilities from the sweep. An
+// infinite one is a bit that the ends fix.
+func limitFinite(llrs []float64) {
+	for i, v := range llrs {
+		if !math.IsInf(v, 0) {
+			llrs[i] = limit(v)
 		}
 	}
-	return true
 }

@@ -17,8 +17,8 @@ const (
 	// linkPair is the size in bytes of the two links of a state.
 	linkPair = 16
 
-	leastTotal    = 1e-80
-	leastEvidence = 1e-210
+	leastTotal = 1e-80
+	maxLLR     = 300
 
 	forwardSignature  = "func(alpha, gamma, prior *float64, links *uint32, states, count, steps int)"
 	backwardSignature = "func(ext, beta, alpha, gamma, prior *float64, links *uint32, states, count, steps int)"

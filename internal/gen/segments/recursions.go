@@ -145,17 +145,17 @@ func (k kernel) llr(evidence [2]reg.VecVirtual, prior reg.Register) reg.VecVirtu
 	}
 	total := k.times(at(prior, 0), evidence[0])
 	k.accumulate(total, at(prior, vector), evidence[1])
-	least := k.Op(b.VMINPD, k.Op(b.VMINPD, evidence[0], evidence[1]), k.times(vec.F64(leastEvidence/leastTotal), total))
 	// A lane of ones is a NaN.
 	const notAtLeast = 0x19
 	var lost reg.VecVirtual
 	if k.ISA == vec.AVX512 {
 		mask := b.K()
-		b.VCMPPD(op.Imm(notAtLeast), vec.F64(leastEvidence), least, mask)
+		b.VCMPPD(op.Imm(notAtLeast), vec.F64(leastTotal), total, mask)
 		lost = k.Reg()
 		b.VPMOVM2Q(mask, lost)
 	} else {
-		lost = k.Op(b.VCMPPD, op.Imm(notAtLeast), vec.F64(leastEvidence), least)
+		lost = k.Op(b.VCMPPD, op.Imm(notAtLeast), vec.F64(leastTotal), total)
 	}
-	return k.Op(b.VORPD, lost, k.Log64(k.Op(b.VDIVPD, evidence[1], evidence[0])))
+	llr := k.Log64(k.Op(b.VDIVPD, evidence[1], evidence[0]))
+	return k.Op(b.VORPD, lost, k.Op(b.VMINPD, vec.F64(maxLLR), k.Op(b.VMAXPD, vec.F64(-maxLLR), llr)))
 }
