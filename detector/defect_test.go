@@ -111,7 +111,7 @@ func TestDefectFinderOnGrains(t *testing.T) {
 
 func TestLongDefectFinderScores(t *testing.T) {
 	testutil.Long(t)
-	for _, setting := range [][2]float64{{18, 12}, {18, 15}, {27, 20}} {
+	for _, setting := range [][2]float64{{18, 11}, {18, 15}, {27, 20}} {
 		rig := newGrainRig(t, setting[0], setting[1])
 		for _, c := range []struct {
 			name  string
