@@ -153,11 +153,11 @@ func (d *ColumnRow) start(y tdmr.Samples) error {
 	top, height := bitSpan(d.lo.Row, d.hi.Row, y.Rows)
 	left, width := bitSpan(d.lo.Col, d.hi.Col, y.Cols)
 	height, width = laneGroups(height)*lanes.Width, laneGroups(width)*lanes.Width
-	if err := cmp.Or(checkLaneTable(y, height*width/lanes.Width, d.symbols), checkLaneTable(y, height, d.columns.batch.States())); err != nil {
+	if err := cmp.Or(checkLaneTable(y, height/lanes.Width*width, d.symbols), checkLaneTable(y, height, d.columns.batch.States())); err != nil {
 		return err
 	}
 	d.pageShape, d.origin, d.height, d.width = pageShape{y.Rows, y.Cols}, channel.Offset{Row: top, Col: left}, height, width
-	n, longest := height*width/lanes.Width, max(height, width)
+	n, longest := height/lanes.Width*width, max(height, width)
 	d.y, d.prior = sized(d.y, n), sized(d.prior, 2*n)
 	d.fromRows, d.fromColumns = sized(d.fromRows, n*d.symbols), sized(d.fromColumns, n*d.symbols)
 	d.heard, d.evidence, d.scratch = sized(d.heard, longest*d.symbols), sized(d.evidence, longest*d.symbols), sized(d.scratch, longest)

@@ -33,10 +33,10 @@ type RowBCJRConfig struct {
 // in one row, and nearly so once converged if it lies in one column. It has
 // converged when a sweep moves no probability by 0.001.
 //
-// A sweep costs 2^(bits of the stencil) for each bit, and eight bands of rows
-// run at once. LLRs level off near ±138 for each side of a bit that speaks for
-// it. The stencil is limited by [MaxRowWindow], and the page by 2 GiB for
-// any one table.
+// Eight bands of rows run at once, each in a lane of a vector. No pattern is
+// weighed below 2^-200 of the best, so LLRs beyond about ±138 are right in sign
+// alone. The stencil is limited by [MaxRowWindow], and the page by 2 GiB for any
+// one table.
 type RowBCJR struct {
 	rows                 *rowSweeper
 	sweeps, resumeSweeps int

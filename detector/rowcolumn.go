@@ -31,7 +31,8 @@ type RowColumnConfig struct {
 //
 // A multi-row and a multi-column trellis detector, each as in [RowBCJR] and
 // under its limits, exchange weighted extrinsic LLRs. Their errors differ, and
-// the output is the mean of the two.
+// the output is the mean of the two. It makes about a tenth more errors than
+// [GBP] under mild interference, and several times more under the harshest.
 type RowColumn struct {
 	rows, columns                *rowSweeper
 	iterations, resumeIterations int
