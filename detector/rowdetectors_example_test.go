@@ -35,6 +35,8 @@ func ExampleRowBCJR() {
 	}
 	fmt.Printf("%.0f\n", llr.Data)
 	// Output:
+	// [-6 6 -8 4 -5 -5]
+	// [-8 6 -8 4 -5 -5]
 }
 
 func ExampleExactMAP() {
@@ -53,5 +55,5 @@ func ExampleExactMAP() {
 		log.Fatal(err)
 	}
 	fmt.Printf("LLRs %.2f, ln p(y) = %.3f\n", llr.Data, det.LogDensity())
-	// Output:
+	// Output: LLRs [-5.18 5.13 -7.62 4.28 -4.67 -4.72], ln p(y) = -7.156
 }
