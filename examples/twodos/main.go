@@ -1,0 +1,195 @@
+// Command twodos draws the results of Singla and O'Sullivan, "Joint
+// Equalization and Decoding for Nonlinear Two-Dimensional Intersymbol
+// Interference Channels with Application to Optical Storage".
+//
+//	iterations  Fig. 3: a (3,30) code after 1 to 5 rounds, and no code
+//	flooding    the same under the printed schedule
+//	lengths     Fig. 4: (3,30) codes of three lengths, beside the threshold
+//	thresholds  Table II: the noise variance that (3,x) codes withstand
+//
+// SNR is that of eq. 9. Among the thresholds, "table" is Table II as printed,
+// "serial" and "flooding" are density evolution under the two schedules,
+// "serial-grid" is the evolution as printed, and "decoding" is where real
+// decoding of 57,600 bits fails half the time.
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/gotdmr/tdmr/capacity"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/detector"
+	"github.com/gotdmr/tdmr/ldpc"
+	"github.com/gotdmr/tdmr/pipeline"
+	"github.com/gotdmr/tdmr/sim"
+	"github.com/gotdmr/tdmr/sim/chart"
+)
+
+var (
+	levels  = channel.CoeneLevels()
+	tableII = []sim.Value{
+		{X: 3, Y: 0.0670}, {X: 4, Y: 0.0436}, {X: 5, Y: 0.0283}, {X: 6, Y: 0.0215}, {X: 9, Y: 0.0140}, {X: 12, Y: 0.0117},
+		{X: 15, Y: 0.0103}, {X: 30, Y: 0.0061}, {X: 60, Y: 0.0035}, {X: 90, Y: 0.0030}, {X: 120, Y: 0.0027}, {X: 150, Y: 0.0025},
+	}
+)
+
+func twodos(snr, rate float64) (*channel.Model, error) {
+	return channel.NewTWODOS(levels, channel.SigmaFromEbN0(snr, levels.Energy(), rate), channel.ModelConfig{})
+}
+
+func uncoded(schedule detector.GraphSchedule, sweeps int) sim.Curve {
+	return sim.Curve{Name: fmt.Sprint("uncoded-", sweeps), NewTrial: func(snr float64) (sim.Trial, error) {
+		model, err := twodos(snr, 1)
+		if err != nil {
+			return nil, err
+		}
+		det, err := detector.NewSumProduct(model, detector.SumProductConfig{Schedule: schedule, Iterations: sweeps})
+		if err != nil {
+			return nil, err
+		}
+		link, err := pipeline.NewUncodedLink(100, 100, model, det)
+		return link.Trial, err
+	}}
+}
+
+// coded returns the full-graph receiver of a random (3, degree) code on a square page.
+func coded(name string, side, degree int, schedule detector.GraphSchedule, rounds int, rng func(string) *rand.Rand) sim.Curve {
+	build := sync.OnceValues(func() (*ldpc.Code, error) {
+		return ldpc.NewRandomRegular(side*side, 3, degree, rng("code"), ldpc.CodeConfig{})
+	})
+	return sim.Curve{Name: name, NewTrial: func(snr float64) (sim.Trial, error) {
+		code, err := build()
+		if err != nil {
+			return nil, err
+		}
+		model, modelErr := twodos(snr, 1-3/float64(degree))
+		raster, err := pipeline.NewRaster(side, side)
+		if err := cmp.Or(modelErr, err); err != nil {
+			return nil, err
+		}
+		rx, err := pipeline.NewFullGraph(model, code, raster, pipeline.FullGraphConfig{
+			Rounds: rounds, CodeSchedule: ldpc.Flooding, Channel: detector.SumProductConfig{Schedule: schedule},
+		})
+		if err != nil {
+			return nil, err
+		}
+		link, err := pipeline.NewLink(code, raster, model, rx)
+		return link.Trial, err
+	}}
+}
+
+func evolution(name string, schedule detector.GraphSchedule, cfg capacity.EvolutionConfig, x, quickX []float64) sim.ValueCurve {
+	system := func(sigma float64) (channel.Channel, detector.Detector, error) {
+		model, err := channel.NewTWODOS(levels, sigma, channel.ModelConfig{})
+		if err != nil {
+			return nil, nil, err
+		}
+		det, err := detector.NewSumProduct(model, detector.SumProductConfig{Schedule: schedule, Iterations: 1})
+		return model, det, err
+	}
+	return sim.ValueCurve{Name: name, X: x, QuickX: quickX, Compute: func(ctx context.Context, degree float64, job *sim.Job) (sim.Value, error) {
+		ensemble, err := ldpc.RegularEnsemble(3, int(degree))
+		if err := cmp.Or(wholeDegree(degree), err); err != nil {
+			return sim.Value{}, err
+		}
+		sigma, err := capacity.Threshold(ctx, system, ensemble, guess(degree), job.Rand, cfg)
+		return sim.Value{Y: sigma * sigma}, err
+	}}
+}
+
+// guess is a rough threshold, as a standard deviation, from which to search.
+func guess(degree float64) float64 { return 0.06 + 0.55/degree }
+
+func wholeDegree(degree float64) error {
+	if degree != math.Round(degree) || degree < 3 {
+		return fmt.Errorf("check degree %v: want a whole number from 3", degree)
+	}
+	return nil
+}
+
+// decoding bisects for the noise at which two frames of three decode in 300 rounds.
+func decoding(side int, rng func(string) *rand.Rand) func(context.Context, float64, *sim.Job) (sim.Value, error) {
+	return func(ctx context.Context, degree float64, job *sim.Job) (sim.Value, error) {
+		if err := wholeDegree(degree); err != nil || degree == 3 {
+			return sim.Value{}, cmp.Or(err, sim.ErrNoValue) // A rate of 0 carries no data.
+		}
+		curve := coded("decoding", side, int(degree), detector.Serial, 300, rng)
+		least, most := guess(degree)/1.3, guess(degree)*1.3
+		low, high := least, most
+		for range 7 {
+			sigma := math.Sqrt(low * high)
+			point, err := job.Measure(ctx, curve, channel.EbN0FromSigma(sigma, levels.Energy(), 1-3/degree), sim.Stop{Errors: 2, Frames: 3})
+			if err != nil {
+				return sim.Value{}, err
+			}
+			if point.FrameErrors < 2 {
+				low = sigma
+			} else {
+				high = sigma
+			}
+		}
+		if low == least || high == most {
+			return sim.Value{}, sim.ErrNoValue
+		}
+		return sim.Value{Y: low * high}, nil
+	}
+}
+
+func main() { sim.Main(run) }
+
+func run(ctx context.Context, args []string) error {
+	study := sim.NewStudy("twodos", chart.Plotter{})
+	if err := study.Parse(args); err != nil {
+		return err
+	}
+	sides, longRun, cfg := []int{100, 256, 512}, 240, capacity.EvolutionConfig{Rows: 400, Cols: 400, Tolerance: 0.004}
+	if study.Quick() {
+		sides, longRun, cfg = sides[:2], 120, capacity.EvolutionConfig{Rows: 128, Cols: 128, Tolerance: 0.01}
+	}
+
+	onGrid := cfg
+	onGrid.Printed = true
+
+	fig3 := func(name string, schedule detector.GraphSchedule, last float64) sim.Figure {
+		figure := sim.RateFigure{
+			Name: name, Title: "TWODOS, (3,30) code of 10000 bits: " + name, XLabel: "SNR (dB)", Target: 1e-5,
+			X: sim.Range(10, 1, last), Stop: sim.Stop{Errors: 100, Frames: 2000},
+			QuickX: sim.Range(10, 2, last), QuickStop: sim.Stop{Errors: 10, Frames: 20},
+			Curves: []sim.Curve{uncoded(schedule, 1), uncoded(schedule, 3), uncoded(schedule, 10)},
+		}
+		for rounds := 1; rounds <= 5; rounds++ {
+			figure.Curves = append(figure.Curves, coded(fmt.Sprint("coded-", rounds), 100, 30, schedule, rounds, study.Rand))
+		}
+		return figure
+	}
+
+	printed := channel.EbN0FromSigma(math.Sqrt(0.0061), levels.Energy(), 0.9)
+	fig4 := sim.RateFigure{
+		Name: "lengths", Title: "TWODOS, (3,30) codes, 100 rounds", XLabel: "SNR (dB)", Target: 1e-4,
+		X: sim.Range(12, 0.1, 13), Stop: sim.Stop{Errors: 30},
+		QuickX: sim.Range(12, 0.25, 13), QuickStop: sim.Stop{Errors: 3, Frames: 10},
+		Guides: []sim.Value{{Curve: "Table II", X: printed, Y: 1e-6}, {Curve: "Table II", X: printed, Y: 0.1}},
+	}
+	for _, side := range sides {
+		curve := coded(fmt.Sprint("n", side*side), side, 30, detector.Serial, 100, study.Rand)
+		curve.Stop = sim.Stop{Errors: 30, Frames: 3e7 / int64(side*side)}
+		fig4.Curves = append(fig4.Curves, curve)
+	}
+
+	return study.Run(ctx, fig3("iterations", detector.Serial, 24), fig3("flooding", detector.PrintedFlooding, 30), fig4, sim.ValueFigure{
+		Name: "thresholds", Title: "TWODOS thresholds of (3,x) codes", XLabel: "Check degree", YLabel: "Noise variance", LogX: true, LogY: true,
+		X: []float64{3, 4, 5, 6, 9, 12, 15, 30, 60, 90, 120, 150}, QuickX: []float64{4, 5, 6, 9, 12, 15, 30},
+		Curves: []sim.ValueCurve{
+			{Name: "table", Given: tableII},
+			evolution("serial", detector.Serial, cfg, nil, nil),
+			evolution("flooding", detector.PrintedFlooding, cfg, []float64{6, 15, 30}, []float64{6}),
+			evolution("serial-grid", detector.Serial, onGrid, []float64{6, 15, 30}, []float64{6}),
+			{Name: "decoding", Compute: decoding(longRun, study.Rand), X: []float64{4, 5, 6, 9, 12, 15, 30, 60}, QuickX: []float64{6, 30}},
+		},
+	})
+}
