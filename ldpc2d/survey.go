@@ -18,8 +18,6 @@ type burstSurvey struct {
 	bits int
 	// stack holds the stuck bits of each level of the recursion.
 	stack [][]int32
-	// peeled counts the bits that have been erased, as a measure of work.
-	peeled int64
 }
 
 func newBurstSurvey(checksOf *gf2.Sparse, rows, cols int) *burstSurvey {
@@ -64,7 +62,6 @@ func (s *burstSurvey) stuckWithin(depth int, outer []int32, burst image.Rectangl
 // peel returns nothing unless a cell of the page is stuck.
 func (s *burstSurvey) peel(depth int, erased []int32) []int32 {
 	s.stack[depth] = erased
-	s.peeled += int64(len(erased))
 	if left := s.peeler.Peel(erased, nil); len(left) > 0 && int(left[0]) < s.cells() {
 		return left
 	}

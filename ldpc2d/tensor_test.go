@@ -47,13 +47,45 @@ func TestLongPropertiesOfTheLargeCodes(t *testing.T) {
 	testutil.Long(t)
 	require.Equal(t, properties{14175, 32400, 13853, 0, 1, 45}, propertiesOf(t, must(ldpc2d.GaraniTensor(45, 315, 4, 4).Code())(t)))
 	require.Equal(t, properties{14175, 32400, 14153, 0, 1, 86}, propertiesOf(t, arrayPage(t, 2025, 7, 16, 180, 180)))
-	for seed := range uint64(3) {
-		code := must(ldpc.NewRandomQuasiCyclic(1024, 4, 32, testutil.Rand(seed), ldpc.CodeConfig{}))(t)
-		got := propertiesOf(t, must(ldpc2d.Raster(code, 128, 256))(t))
-		t.Log(got)
+}
+
+// The burst of a random 1-D code varies with the draw. Its usual form, with
+// identities in the first row, is expected to give 45 to 48, here in the mean
+// of five. Shifts that are random throughout give more.
+func TestLongPropertiesOfRandomOneDimensionalCodes(t *testing.T) {
+	testutil.Long(t)
+	const draws = 5
+	total := 0
+	for seed := range uint64(draws) {
+		free := must(ldpc.NewRandomQuasiCyclic(1024, 4, 32, testutil.Rand(seed), ldpc.CodeConfig{}))(t)
+		rows, shifts := free.Rows(), make([][]int, 4)
+		for layer := range shifts {
+			for tile, column := range rows[1024*layer] {
+				shifts[layer] = append(shifts[layer], (column-rows[0][tile]+1024)%1024)
+			}
+		}
+		got := propertiesOf(t, must(ldpc2d.Raster(must(ldpc.FromShifts(1024, shifts, ldpc.CodeConfig{}))(t), 128, 256))(t))
 		require.Equal(t, properties{4096, 32768, 4093, 0, 1, got.burst}, got)
-		require.True(t, got.burst >= 45 && got.burst <= 48, got.burst)
+		freeBurst := must(must(ldpc2d.Raster(free, 128, 256))(t).LargestBurst(t.Context()))(t)
+		t.Log(got.burst, freeBurst)
+		require.Greater(t, freeBurst, got.burst)
+		total += got.burst
 	}
+	require.InDelta(t, 46.5, float64(total)/draws, 1.5)
+}
+
+func TestLongPropertiesOfTheReferenceTable(t *testing.T) {
+	testutil.Long(t)
+	pairs := must(tdmr.ReadPageFile("testdata/shifts-128x256-burst57.txt", tdmr.PageFileConfig{}))(t)
+	table := ldpc2d.Table{Shape: sectorShape, Shifts: make([][]ldpc2d.Shift, 4)}
+	for layer := range table.Shifts {
+		for pair := range slices.Chunk(pairs.Row(layer), 2) {
+			table.Shifts[layer] = append(table.Shifts[layer], ldpc2d.Shift{Down: int(pair[0]), Right: int(pair[1])})
+		}
+	}
+	code := must(ldpc2d.New(table))(t)
+	require.Equal(t, properties{4096, 32768, 4093, 0, 1, 57}, propertiesOf(t, code))
+	require.Equal(t, 8, code.LDPC().Girth())
 }
 
 func TestChecksOfTheSmallPrintedCode(t *testing.T) {
