@@ -1,0 +1,83 @@
+package capacity_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/capacity"
+	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/detector"
+	"github.com/gotdmr/tdmr/internal/testutil"
+)
+
+func grainRateOf(t *testing.T, p2 float64, cfg capacity.GrainRateConfig) (*channel.FourGrain, float64) {
+	ch, err := channel.NewFourGrain(p2, channel.FourGrainConfig{})
+	require.NoError(t, err)
+	rate, err := capacity.GrainRate(t.Context(), ch, testutil.Rand(1), cfg)
+	require.NoError(t, err)
+	require.Less(t, rate.High-rate.Low, 0.02)
+	return ch, rate.Value
+}
+
+// The expected values are good to 0.01, and the estimates have a standard error
+// of up to 0.003.
+func TestGrainRateExpectedValues(t *testing.T) {
+	for p2, want := range map[float64]float64{0: 0.85, 0.1: 0.68, 0.25: 0.635, 0.4: 0.70, 0.5: 0.88} {
+		_, got := grainRateOf(t, p2, capacity.GrainRateConfig{Width: 10, Cells: 1 << 17})
+		require.InDelta(t, want, got, 0.015)
+	}
+}
+
+// The area under an ideal detector's EXIT curve is the information rate, nearly
+// so for Gaussian priors. The two estimates share only the odds of growth.
+func TestLongGrainRateIsTheAreaUnderEXIT(t *testing.T) {
+	testutil.Long(t)
+	for _, p2 := range []float64{0, 0.25, 0.4} {
+		ch, want := grainRateOf(t, p2, capacity.GrainRateConfig{})
+		det, err := detector.NewFourGrain(ch, detector.FourGrainConfig{Sweeps: 3})
+		require.NoError(t, err)
+		profile, err := capacity.NewDetectorProfile(ch, det, 256, 512, testutil.Rand(2))
+		require.NoError(t, err)
+		require.InDelta(t, want, channel.CellsPerGrain*profile.Rate(), 0.01)
+	}
+}
+
+func TestGrainRateRefusesBadInput(t *testing.T) {
+	grown, err := channel.NewFourGrain(0.2, channel.FourGrainConfig{})
+	require.NoError(t, err)
+	greedy, err := channel.NewFourGrain(0.2, channel.FourGrainConfig{Tiling: channel.GreedyTiling})
+	require.NoError(t, err)
+	for _, c := range []struct {
+		ch  *channel.FourGrain
+		cfg capacity.GrainRateConfig
+	}{
+		{ch: nil}, {ch: greedy}, {ch: new(channel.FourGrain)},
+		{grown, capacity.GrainRateConfig{Width: 9}}, {grown, capacity.GrainRateConfig{Width: capacity.MaxGrainWidth + 2}}, {grown, capacity.GrainRateConfig{Cells: 100}},
+	} {
+		_, err := capacity.GrainRate(t.Context(), c.ch, testutil.Rand(1), c.cfg)
+		require.ErrorIs(t, err, tdmr.ErrParameter)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, err = capacity.GrainRate(ctx, grown, testutil.Rand(1), capacity.GrainRateConfig{})
+	require.ErrorIs(t, err, context.Canceled)
+}
+
+func ExampleGrainRate() {
+	ch, err := channel.NewFourGrain(0, channel.FourGrainConfig{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	rate, err := capacity.GrainRate(context.Background(), ch, rand.New(rand.NewPCG(1, 2)), capacity.GrainRateConfig{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f user bits a grain\n", rate.Value)
+	// Output: 0.85 user bits a grain
+}
