@@ -120,20 +120,40 @@ func TestLongGBPAccuracy(t *testing.T) {
 		const pages, bits = 30, 30 * 64
 		model, rng := gbpModel(t, c.mask, c.snr), testutil.Rand(2)
 		d, exact := gbpOf(t, cpu.Best(), model, detector.GBPConfig{}), exactMAPOf(t, model)
-		var pError, logZError float64
-		var errors, exactErrors int
+		loopy, err := detector.NewSumProduct(model, detector.SumProductConfig{Iterations: 100})
+		require.NoError(t, err)
+		var pError, logZError, loopyPError float64
+		var errors, exactErrors, loopyErrors int
 		for range pages {
 			p := readTrellisPage(t, model, rng, 8, 8, 0)
 			got, want := p.detect(t, d), p.detect(t, exact)
 			pError += floats.Distance(gbpProbabilities(got), gbpProbabilities(want), 1) / bits
 			logZError += math.Abs(d.LogDensity()-exact.LogDensity()) / bits
 			errors, exactErrors = errors+gbpBitErrors(p.x, got), exactErrors+gbpBitErrors(p.x, want)
+			got = p.detect(t, loopy)
+			loopyPError += floats.Distance(gbpProbabilities(got), gbpProbabilities(want), 1) / bits
+			loopyErrors += gbpBitErrors(p.x, got)
 		}
-		t.Logf("%s, %v dB: BER exact %.4f, GBP %.4f; mean error in P %.1e, in ln Z a bit %.1e",
-			c.mask, c.snr, float64(exactErrors)/bits, float64(errors)/bits, pError, logZError)
+		t.Logf("%s, %v dB: BER exact %.4f, GBP %.4f, BP %.4f; mean error in P: GBP %.1e, BP %.1e; in ln Z a bit %.1e",
+			c.mask, c.snr, float64(exactErrors)/bits, float64(errors)/bits, float64(loopyErrors)/bits, pError, loopyPError, logZError)
 		assert.Less(t, pError, 4*c.pError)
 		assert.Less(t, logZError, 4*c.logZError)
 		assert.InDelta(t, exactErrors, errors, 4)
+	}
+}
+
+func TestGBPIsNearExactOnNonlinearModels(t *testing.T) {
+	rng := testutil.Rand(11)
+	twodos, err := channel.NewTWODOS(channel.CoeneLevels(), 0.08, channel.ModelConfig{})
+	require.NoError(t, err)
+	written, read, err := channel.Record(gbpModel(t, "mild", 6), 1, 160, 160, rng)
+	require.NoError(t, err)
+	trained, err := channel.TrainModel(channel.BoxStencil(3, 3), written, read, channel.TrainConfig{})
+	require.NoError(t, err)
+	for name, model := range map[string]*channel.Model{"TWODOS": twodos, "trained": trained} {
+		p := readTrellisPage(t, model, testutil.Rand(12), 5, 12, 0)
+		got, want := p.detect(t, gbpOf(t, cpu.Best(), model, detector.GBPConfig{})), p.detect(t, exactMAPOf(t, model))
+		assert.InDeltaSlice(t, gbpProbabilities(want), gbpProbabilities(got), 1e-3, name)
 	}
 }
 

@@ -129,6 +129,21 @@ func TestJointEqualsThePapersForm(t *testing.T) {
 	}
 }
 
+// The printed updates fail, damped or not, on a page where the double loop
+// agrees with the strips. The one check here ties a punctured bit to a cell.
+func TestLongThePapersUpdatesDoNotConverge(t *testing.T) {
+	testutil.Long(t)
+	s, rng := newJointSystem(t, 8, 8, 8, jointCode(t, 65, [][]int{{0, 64}}, 64)), testutil.Rand(7)
+	data, y := s.send(t, rng)
+	for _, damping := range []float64{0, 0.5, 0.9} {
+		cfg := gbp.Config{Method: gbp.ParentToChild, Damping: damping, Iterations: 500, Tolerance: 1e-4}
+		status, err := s.reference(t, pipeline.RegionJointConfig{Solver: cfg}).Receive(data, y)
+		require.NoError(t, err)
+		assert.Equal(t, tdmr.Status{Iterations: 500}, status, "damping %v", damping)
+	}
+	assert.InDeltaSlice(t, s.ones(t, s.reference(t, pipeline.RegionJointConfig{}), y), s.ones(t, s.joint(t, jointToTheEnd), y), 1e-5)
+}
+
 // A 3x4 page is a tree of two windows. Each check here lies in one of them, or
 // ties a punctured bit to one cell.
 func TestThePapersFormIsExactOnATree(t *testing.T) {
