@@ -16,7 +16,10 @@ type doubleLoop struct {
 	tolerance float64
 	inner     []*innerRegion
 	// moved is the most that a belief moved between the last two bounds.
-	moved   float64
+	moved float64
+	// The inner loop ends once regions disagree by less than slack·moved. A loose
+	// one is faster but can oscillate, so slack shrinks whenever moved grows.
+	slack   float64
 	scratch []float64
 }
 
@@ -39,7 +42,7 @@ type link struct {
 }
 
 func newDoubleLoop(s *Solver, tolerance float64) (*doubleLoop, error) {
-	d := &doubleLoop{Solver: s, tolerance: tolerance, moved: 1}
+	d := &doubleLoop{Solver: s, tolerance: tolerance, moved: 1, slack: 1}
 	largest := 0
 	for _, r := range s.order {
 		region := s.graph[r]
@@ -87,15 +90,20 @@ func (d *doubleLoop) sweep() (converged bool, err error) {
 		}
 		gap = max(gap, disagreement)
 	}
-	// A bound need be minimised no more finely than the bounds are moving.
-	if gap > max(d.tolerance, d.moved) {
+	if gap > max(d.tolerance, d.slack*d.moved) {
 		return false, nil
 	}
-	d.moved = 0
+	moved := 0.0
 	for _, in := range d.inner {
-		d.moved = max(d.moved, in.rebound())
+		moved = max(moved, in.rebound())
 	}
-	return gap < d.tolerance && d.moved < d.tolerance, nil
+	if moved > d.moved {
+		d.slack = max(d.slack/2, 1.0/64)
+	} else {
+		d.slack = min(d.slack*1.05, 1)
+	}
+	d.moved = moved
+	return gap < d.tolerance && moved < d.tolerance, nil
 }
 
 // reconcile makes the outer regions above an inner one agree on it, and returns
@@ -143,14 +151,21 @@ func (d *doubleLoop) reconcile(in *innerRegion) (disagreement float64, err error
 	return disagreement, nil
 }
 
+// leastAnchor is the logarithm of the least belief at which a tangent is taken.
+// Under hard constraints the minimum can lie where beliefs are zero. Tangents
+// that followed them down to beliefFloor would feed back what the floor adds,
+// and the loop would diverge.
+const leastAnchor = -40 * math.Ln10
+
 // rebound moves the tangent to the present belief, and returns how far that is.
 func (in *innerRegion) rebound() float64 {
 	moved := floats.Distance(in.belief, in.previous, math.Inf(1))
 	copy(in.previous, in.belief)
 	for i, p := range in.belief {
 		if p > 0 && in.counting < 0 {
-			in.residue[i] -= in.counting * (in.logBelief[i] - in.anchor[i])
-			in.anchor[i] = in.logBelief[i]
+			anchor := max(in.logBelief[i], leastAnchor)
+			in.residue[i] -= in.counting * (anchor - in.anchor[i])
+			in.anchor[i] = anchor
 		}
 	}
 	return moved

@@ -50,7 +50,8 @@ type Config struct {
 
 // Solver minimises the free energy of a model on a region graph. It keeps each
 // possible state of a region above 1e-280, so evidence that conflicts by more
-// than that is not weighed exactly. It serves one goroutine.
+// than that is not weighed exactly, and the double loop does not resolve beliefs
+// below 1e-40. It serves one goroutine.
 type Solver struct {
 	*layout
 	limit  int

@@ -363,6 +363,28 @@ func TestFrustratedGrid(t *testing.T) {
 	p.solve(t, must(gbp.NewSolver(m, g, gbp.Config{Tolerance: 1e-6})))
 }
 
+// Each bit is in three checks, so belief propagation grows ever more certain of
+// the zero word, and the minimum lies where the other beliefs are zero.
+func TestDoubleLoopSettlesOnTheBoundary(t *testing.T) {
+	rng, p := testutil.Rand(8), bits(24)
+	for range 3 {
+		for check := range slices.Chunk(rng.Perm(24), 4) {
+			p.factors = append(p.factors, must(gbp.Parity(check)))
+		}
+	}
+	for v := range 24 {
+		p.factors = append(p.factors, gbp.Factor{Vars: []int{v}, Table: []float64{math.Exp(3 + rng.NormFloat64()), 1}})
+	}
+	s := must(gbp.NewSolver(p.model(t), must(gbp.Bethe(p.model(t))), gbp.Config{}))
+	// Each further call makes at least one more sweep.
+	for range 1500 {
+		must(s.Solve())
+	}
+	marginals, energy := p.solve(t, s)
+	assert.InDeltaSlice(t, slices.Repeat([]float64{1, 0}, 24), marginals, 1e-30)
+	assert.InDelta(t, -math.Log(p.weight(make([]int, 24))), energy, 1e-9)
+}
+
 func TestContradictoryEvidence(t *testing.T) {
 	// A chain of equal bits, known to differ at its ends.
 	p := bits(24)
