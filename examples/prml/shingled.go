@@ -69,7 +69,7 @@ func (d *drive) oneReaderCurve() sim.Curve {
 // twoReaderCurve equalizes both readers together. Unmixed, each track has a
 // MISO equalizer that cancels the other; if not, crosstalk stays in the target.
 func (d *drive) twoReaderCurve(name string, unmix bool) sim.Curve {
-	return sim.Curve{Name: name, NewTrial: func(snr float64) (sim.Trial, error) {
+	return sim.Curve{Name: name, X: sim.Range(16, 1, 24), NewTrial: func(snr float64) (sim.Trial, error) {
 		ch, written, read, err := d.band(snr)
 		if err != nil {
 			return nil, err
