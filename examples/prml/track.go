@@ -105,14 +105,7 @@ func detectorCurves(chains func(snr float64) (chain, error)) []sim.Curve {
 
 // sectorCode is an array code of 4572 bits, with column weight 4.
 var sectorCode = sync.OnceValues(func() (*ldpc.Code, error) {
-	const size = 127
-	shifts := make([][]int, 4)
-	for i := range shifts {
-		for j := range 36 {
-			shifts[i] = append(shifts[i], i*j%size)
-		}
-	}
-	return ldpc.FromShifts(size, shifts, ldpc.CodeConfig{})
+	return ldpc.NewArrayCode(127, 4, 36, ldpc.CodeConfig{})
 })
 
 // turboCurve shares 100 decoder iterations among the rounds of BCJR.
