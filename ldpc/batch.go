@@ -65,7 +65,7 @@ func newBatchDecoder(level cpu.Level, code *Code, cfg DecoderConfig) (*BatchDeco
 		}
 		return d, nil
 	case cfg.Arithmetic == Int8:
-		d.lanes = &int8Lanes{bp.NewBatch[int8](level, code.h, cfg.rule()), level, make([]int8, d.size*code.Columns())}
+		d.lanes = &int8Lanes{bp.NewBatch[int8](level, code.h, cfg.rule()), level, code.medianTarget(), make([]int8, d.size*code.Columns())}
 	default:
 		d.lanes = floatLanes{bp.NewBatch[float32](level, code.h, cfg.rule())}
 	}
@@ -153,13 +153,14 @@ func (e floatLanes) decide(bits []uint8, frame int) {
 
 type int8Lanes struct {
 	bp.Decoder[int8]
-	level cpu.Level
+	level  cpu.Level
+	target float32
 	// frames holds the words one after another.
 	frames []int8
 }
 
 func (e *int8Lanes) load(frame int, llr []float64) {
-	bp.Quantize(e.level, e.frames[frame*len(llr):], llr, bp.ChooseScale(llr))
+	bp.Quantize(e.level, e.frames[frame*len(llr):], llr, bp.ChooseScale(llr, e.target))
 }
 
 func (e *int8Lanes) start() {

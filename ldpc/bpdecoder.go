@@ -64,7 +64,7 @@ func newBPDecoder(level cpu.Level, code *Code, cfg DecoderConfig) (*BPDecoder, e
 		}
 		d.engine = &int8Engine{
 			Decoder: bp.NewTiled[int8](level, tiling, cfg.rule()),
-			level:   level, offset: cfg.Offset, channel: make([]int8, code.Columns()),
+			level:   level, offset: cfg.Offset, target: code.medianTarget(), channel: make([]int8, code.Columns()),
 		}
 	}
 	return d, nil

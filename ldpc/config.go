@@ -45,8 +45,9 @@ const (
 	// frames of a batch. Elsewhere it is Float32, or Float64 if that is needed.
 	Fastest Arithmetic = iota
 	// Int8 is for layered min-sum. Each word is scaled so that the median
-	// magnitude of its LLRs is 16, and LLRs and messages are held within ±63.
-	// Extrinsic LLRs thus saturate from four times that median.
+	// magnitude of its LLRs is 16 for checks of 6 bits, rising to 32 for checks
+	// of 24, and LLRs and messages are held within ±63. Extrinsic LLRs thus
+	// saturate from two to four times that median.
 	Int8
 	// Float32 holds sum-product messages within ±40, and takes checks of up to
 	// 120 bits for that rule.
@@ -118,6 +119,10 @@ func (cfg DecoderConfig) resolve(code *Code, lanesFilled bool) (DecoderConfig, e
 
 func (cfg DecoderConfig) rule() bp.Rule {
 	return bp.Rule{SumProduct: cfg.Rule == SumProduct, Flooding: cfg.Schedule == Flooding, Scale: cfg.Scale, Offset: cfg.Offset}
+}
+
+func (c *Code) medianTarget() float32 {
+	return bp.MedianTarget(float64(c.h.Ones()) / float64(c.Checks()))
 }
 
 // vectorTiling returns the code's tiling if the kernels can use it, or nil.

@@ -54,7 +54,7 @@ func TestExactOnATree(t *testing.T) {
 	for _, cfg := range everyConfig(6) {
 		cfg.Scale, cfg.Offset, cfg.NoEarlyStop = 1, 0, true
 		exact := map[Rule][][2]float64{SumProduct: sums, MinSum: maxima}[cfg.Rule]
-		// Int8 rounds each of up to eight terms by half of a sixteenth of the median.
+		// Int8 rounds each of up to eight terms by half of a twelfth of the median.
 		tolerance := map[Arithmetic]float64{Float64: 1e-12, Float32: 1e-5, Int8: 0.5}[cfg.Arithmetic]
 		for i, ext := range runDecoder(t, code, newDecoder(t, code, cfg).Decode, llr).ext {
 			require.InDelta(t, math.Log(exact[i][0]/exact[i][1])-llr[i], ext, tolerance, "%+v", cfg)
@@ -172,7 +172,7 @@ func TestInt8ScaleIgnoresKnownBits(t *testing.T) {
 			}
 		}
 		require.Equal(t, data, runDecoder(t, code, d.Decode, llr).data)
-		require.InDelta(t, 10, d.engine.(*int8Engine).scale, 6) // 16 over a median of 1.6
+		require.InDelta(t, 10, d.engine.(*int8Engine).scale, 6) // 17 over a median of 1.6
 	}
 }
 
@@ -259,10 +259,13 @@ func TestBadDecodingIsRefused(t *testing.T) {
 }
 
 // frameErrors sends the same data and noise to every decoder that it is given.
-func frameErrors(t *testing.T, code *Code, cfg DecoderConfig, ebn0 float64, frames int) (failed int) {
+func frameErrors(t *testing.T, code *Code, cfg DecoderConfig, ebn0 float64, erased, frames int) (failed int) {
 	d, rng, got := newDecoder(t, code, cfg), testutil.Rand(14), make([]uint8, code.K())
 	for range frames {
 		data, _, llr := noisyWord(t, code, channel.SigmaFromEbN0(ebn0, 1, code.Rate()), rng)
+		for range erased {
+			llr[rng.IntN(len(llr))] = 0
+		}
 		_, err := d.Decode(got, nil, llr)
 		require.NoError(t, err)
 		if !slices.Equal(data, got) {
@@ -272,18 +275,23 @@ func frameErrors(t *testing.T, code *Code, cfg DecoderConfig, ebn0 float64, fram
 	return failed
 }
 
-// The sector's waterfall falls tenfold in 0.1 dB, far beyond sampling noise.
-func TestInt8IsWithinATenthOfADecibelOfFloat(t *testing.T) {
+// Int8 is given a lead of only 0.05 dB, over which failures fall by more than
+// half. Erasures make messages small, and so show up their rounding.
+func TestInt8IsCloseToFloat(t *testing.T) {
 	code := sectorCode(t)
-	float := frameErrors(t, code, DecoderConfig{Arithmetic: Float32, Iterations: 10}, 3.5, 200)
-	require.Greater(t, float, 30)
-	require.Less(t, frameErrors(t, code, DecoderConfig{Arithmetic: Int8, Iterations: 10}, 3.6, 200), float)
+	for erased, ebn0 := range map[int]float64{0: 3.5, 1800: 4.9} {
+		float := frameErrors(t, code, DecoderConfig{Arithmetic: Float32, Iterations: 10}, ebn0, erased, 150)
+		whole := frameErrors(t, code, DecoderConfig{Arithmetic: Int8, Iterations: 10}, ebn0+0.05, erased, 150)
+		t.Log(float, whole)
+		require.True(t, float > 30 && float < 140, "the point must lie on the waterfall")
+		require.Less(t, whole, float)
+	}
 }
 
 // Saturation does its harm after convergence, so every iteration is run.
 func TestLongInt8HasNoFloor(t *testing.T) {
 	testutil.Long(t)
 	for _, ebn0 := range []float64{3.9, 4.5, 6} {
-		require.Zero(t, frameErrors(t, sectorCode(t), DecoderConfig{Iterations: 30, NoEarlyStop: true}, ebn0, 10000))
+		require.Zero(t, frameErrors(t, sectorCode(t), DecoderConfig{Iterations: 30, NoEarlyStop: true}, ebn0, 0, 10000))
 	}
 }

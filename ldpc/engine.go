@@ -83,23 +83,24 @@ type int8Engine struct {
 	bp.Decoder[int8]
 	level  cpu.Level
 	offset float64
-	scale  float32
+	// target is where scale should take the median magnitude.
+	target, scale float32
 	// channel is the quantised input.
 	channel []int8
 }
 
 // int8Scale returns the scale for a word: near the best one, and such that the
 // offset is a whole number of steps.
-func int8Scale[T bp.LLR](llr []T, offset float64) float32 {
-	scale := bp.ChooseScale(llr)
-	if steps := math.Round(offset * float64(scale)); steps >= 1 && steps <= bp.Int8Limit {
-		return float32(steps / offset)
+func int8Scale[T bp.LLR](e *int8Engine, llr []T) float32 {
+	scale := bp.ChooseScale(llr, e.target)
+	if steps := math.Round(e.offset * float64(scale)); steps >= 1 && steps <= bp.Int8Limit {
+		return float32(steps / e.offset)
 	}
 	return scale
 }
 
 func startInt8[T bp.LLR](e *int8Engine, llr []T) {
-	e.setScale(int8Scale(llr, e.offset))
+	e.setScale(int8Scale(e, llr))
 	bp.Quantize(e.level, e.channel, llr, e.scale)
 	copy(e.In(), e.channel)
 	clear(e.Messages())
@@ -113,17 +114,17 @@ func (e *int8Engine) setScale(scale float32) {
 
 func (e *int8Engine) start(llr []float64) { startInt8(e, llr) }
 
-// resume keeps the scale while it is within a factor of two of the best. When
-// the LLRs have outgrown it, the messages shrink with it; when they have
-// fallen that far, the messages are too coarse to keep.
+// resume keeps the scale while it is near the best. When the LLRs have outgrown
+// it, the messages shrink with it; when they have fallen by half, the messages
+// are too coarse to keep.
 func (e *int8Engine) resume(llr []float64) {
-	best := int8Scale(llr, e.offset)
+	best := int8Scale(e, llr)
 	if best > 2*e.scale {
 		e.start(llr)
 		return
 	}
 	posterior, old := e.Out(), e.channel
-	if 2*best < e.scale {
+	if 1.5*best < e.scale {
 		var shrunk [256]int8
 		for v := range shrunk {
 			shrunk[v] = int8(math.Round(float64(int8(v)) * float64(best/e.scale)))

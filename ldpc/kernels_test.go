@@ -77,7 +77,8 @@ func TestInt8FollowsThePlainLoop(t *testing.T) {
 		}
 		rng, llr := testutil.Rand(4), make([]float64, code.N())
 		for c := range llr {
-			llr[c] = []float64{-17, -16, -16, -16, -3, 0, 5, 16, 16, 16, 17}[rng.IntN(11)]
+			m := float64(code.medianTarget())
+			llr[c] = []float64{-m - 1, -m, -m, -m, -3, 0, 5, m, m, m, m + 1}[rng.IntN(11)]
 		}
 		cfg := DecoderConfig{Scale: 1, Iterations: 1, Arithmetic: Float64}
 		want := runDecoder(t, code, newDecoder(t, code, cfg).Decode, llr)

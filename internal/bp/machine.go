@@ -105,7 +105,9 @@ func newMachine[T Number](level cpu.Level, rule Rule, arena, messages, maxDegree
 		m.update++
 	}
 	m.params[paramScale] = float32(rule.Scale)
-	m.params[paramScaleInt8] = math.Float32frombits(uint32(min(math.Round(rule.Scale*0x1p15), math.MaxInt16)) * 0x10001)
+	// One less makes halves round down. Rounding them up weakens the scaling of
+	// small messages, which costs 0.1 dB where bits are erased.
+	m.params[paramScaleInt8] = math.Float32frombits(uint32(max(math.Round(rule.Scale*0x1p15)-1, 0)) * 0x10001)
 	m.SetOffset(rule.Offset)
 	return m
 }

@@ -19,14 +19,21 @@ func Quantize[T LLR](level cpu.Level, dst []int8, src []T, scale float32) {
 	}
 }
 
-// ChooseScale returns the factor that takes the median magnitude of llr to a
-// quarter of [Int8Limit].
+// MedianTarget returns where the median magnitude of a word should lie for a
+// code of the given mean row weight. The least of many magnitudes is far below
+// their median, so heavy checks need fine steps; light ones need headroom.
+func MedianTarget(rowWeight float64) float32 {
+	return float32(min(max(math.Round(6.5*math.Sqrt(rowWeight)), 10), 32))
+}
+
+// ChooseScale returns the factor that takes the median magnitude of llr to
+// target.
 //
 // The median is that of a fixed sample. It leaves out erased bits, and the
 // bits that are marked as known: by an infinity, a magnitude from 2^20 up, or
 // the greatest magnitude of the sample, at which clipping piles them up.
-func ChooseScale[T LLR](llr []T) float32 {
-	const target, known, tiny = (Int8Limit + 1) / 4, 0x1p20, 0x1p-100
+func ChooseScale[T LLR](llr []T, target float32) float32 {
+	const known, tiny = 0x1p20, 0x1p-100
 	var buffer [64]float32
 	sample := buffer[:0]
 	// Steps of the golden ratio spread evenly and lock onto no period of the page.
