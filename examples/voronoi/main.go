@@ -72,7 +72,7 @@ func run(ctx context.Context, args []string) error {
 		sim.RateFigure{
 			Title: fmt.Sprintf("9 nm grains, 18x18 nm bits, %v nm head", *width), XLabel: "electronic SNR (dB)",
 			X: sim.Range(8, 2, 26), Stop: sim.Stop{BitErrors: 2000, Frames: 100},
-			QuickX: sim.Range(10, 5, 25), QuickStop: sim.Stop{BitErrors: 1000, Frames: 8},
+			QuickX: sim.Range(10, 5, 25), QuickStop: sim.Stop{Frames: 8},
 			Curves: []sim.Curve{
 				curve("threshold", fullResponse, func(f *frontEnd) (detector.Detector, error) {
 					return detector.NewMemoryless(f.linear)
