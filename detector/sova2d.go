@@ -46,6 +46,7 @@ type SOVA2D struct {
 	predictor *NoisePredictor2D
 	predicted *sovaTables
 	last      tdmr.LLRs
+	resumable bool
 }
 
 // NewSOVA2D returns the detector for a model.
@@ -81,9 +82,11 @@ func NewPredictiveSOVA2D(p *NoisePredictor2D, cfg SOVA2DConfig) (*SOVA2D, error)
 
 // Detect implements [Detector].
 func (d *SOVA2D) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	d.resumable = false
 	if err := d.load(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
+	d.resumable = true
 	d.strip.use(d.plain, nil, sovaMargin{})
 	d.pass(*dst, prior)
 	if d.predictor == nil {
@@ -94,11 +97,18 @@ func (d *SOVA2D) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.S
 
 // Resume implements [Resumer].
 func (d *SOVA2D) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
-	if d.predictor == nil || d.last.Rows != y.Rows || d.last.Cols != y.Cols {
-		return d.Detect(dst, y, prior)
+	if !d.resumable {
+		return tdmr.Status{}, fmt.Errorf("resume: %w: no page has been detected", tdmr.ErrParameter)
+	}
+	if err := check.Shape("read-back", y, d.strip.rows, d.strip.cols); err != nil {
+		return tdmr.Status{}, err
 	}
 	if err := d.load(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
+	}
+	if d.predictor == nil {
+		d.pass(*dst, prior)
+		return tdmr.Status{Iterations: 1, Converged: true}, nil
 	}
 	for i, llr := range d.last.Data {
 		d.strip.decide(i, llr, prior)

@@ -54,6 +54,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 	il, err := pipeline.NewRandomInterleaver(rows, cols, rng)
 	require.NoError(t, err)
 
+	data := make([]uint8, code.K())
 	failures := func(rx *pipeline.DefectReceiver, ch channel.Channel) (failed int) {
 		link, err := pipeline.NewLink(code, il, ch, rx)
 		require.NoError(t, err)
@@ -62,7 +63,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 			require.NoError(t, err)
 			failed += min(outcome.BitErrors, 1)
 		}
-		assert.Zero(t, testing.AllocsPerRun(1, func() { _, _ = rx.Receive(nil, tdmr.Samples{Rows: rows, Cols: cols * 2, Data: read[0].Data}) }))
+		assert.Zero(t, testing.AllocsPerRun(1, func() { _, _ = rx.Receive(data, read[0]) }))
 		return failed
 	}
 	everyRound := pipeline.DefectReceiverConfig{Turbo: pipeline.TurboConfig{Rounds: 3, NoEarlyStop: true, ColdDetector: true}}
@@ -77,7 +78,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 	assert.Greater(t, failures(rx, defect), pages/2)
 	assert.Equal(t, pages+2, blind.calls, "flags come from the first round alone")
 
-	_, err = rx.Receive(nil, tdmr.Samples{})
+	_, err = rx.Receive(data, tdmr.Samples{})
 	assert.ErrorIs(t, err, tdmr.ErrShape)
 	_, err = pipeline.NewDefectReceiver(nil, sova, nil, decoder, il, everyRound)
 	assert.ErrorIs(t, err, tdmr.ErrParameter)
