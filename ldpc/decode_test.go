@@ -279,7 +279,7 @@ func frameErrors(t *testing.T, code *Code, cfg DecoderConfig, ebn0 float64, eras
 // half. Erasures make messages small, and so show up their rounding.
 func TestInt8IsCloseToFloat(t *testing.T) {
 	code := sectorCode(t)
-	for erased, ebn0 := range map[int]float64{0: 3.5, 1800: 4.9} {
+	for erased, ebn0 := range map[int]float64{0: 3.5, 1800: 4.85} {
 		float := frameErrors(t, code, DecoderConfig{Arithmetic: Float32, Iterations: 10}, ebn0, erased, 150)
 		whole := frameErrors(t, code, DecoderConfig{Arithmetic: Int8, Iterations: 10}, ebn0+0.05, erased, 150)
 		t.Log(float, whole)
