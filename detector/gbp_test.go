@@ -246,6 +246,44 @@ func TestGBPSaysWhenItHasNotConverged(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, tdmr.Status{Iterations: 2}, status)
 	assert.Less(t, gbpBitErrors(p.x, ext.Data), 64)
+
+	// Told that sigma is a quarter of what it is, it fails on some pages. Where it
+	// claims to have settled, one more pass must agree.
+	d, rng, failures := gbpOf(t, cpu.Best(), gbpModel(t, "harsh", 20), detector.GBPConfig{}), testutil.Rand(8), 0
+	for range 20 {
+		p := readTrellisPage(t, model, rng, 16, 16, 0)
+		status, err := d.Detect(&ext, p.y, p.prior)
+		require.NoError(t, err)
+		if !status.Converged {
+			assert.Equal(t, 100, status.Iterations)
+			failures++
+			continue
+		}
+		settled := gbpProbabilities(ext.Data)
+		_, err = d.Resume(&ext, p.y, p.prior)
+		require.NoError(t, err)
+		assert.InDeltaSlice(t, settled, gbpProbabilities(ext.Data), 1e-2)
+	}
+	t.Logf("%d of 20 pages did not converge", failures)
+	assert.Positive(t, failures)
+}
+
+// Messages at their floors must not drift away from a settled answer.
+func TestGBPStaysSettled(t *testing.T) {
+	for _, snr := range []float64{14, 20, 26, 40} {
+		model := gbpModel(t, "harsh", snr)
+		p := readTrellisPage(t, model, testutil.Rand(13), 16, 16, 2)
+		d := gbpOf(t, cpu.Best(), model, detector.GBPConfig{Tolerance: 1e-9})
+		want, density := gbpProbabilities(p.posterior(t, d)), d.LogDensity()
+		var llr tdmr.LLRs
+		for range 200 {
+			_, err := d.Resume(&llr, p.y, p.prior)
+			require.NoError(t, err)
+		}
+		floats.Add(llr.Data, p.prior.Data)
+		assert.InDeltaSlice(t, want, gbpProbabilities(llr.Data), 1e-7, "%v dB", snr)
+		assert.InDelta(t, density, d.LogDensity(), 1e-7, "%v dB", snr)
+	}
 }
 
 func TestGBPForbiddenPatterns(t *testing.T) {

@@ -51,6 +51,9 @@ func newParentToChild(s *Solver, tolerance, damping float64) (*parentToChild, er
 			return nil, fmt.Errorf("region %d: %w: parent-to-child messages need the counting number %v, not %v", r, tdmr.ErrParameter, want, s.graph[r].Counting)
 		}
 		for _, parent := range s.graph[r].Parents {
+			if s.planner.full() {
+				break
+			}
 			e := &edge{parent: parent, child: r, down: s.planner.projection(s.graph[parent].Vars, s.graph[r].Vars)}
 			s.planner.table(&e.logMessage, s.sizes[r])
 			p.edges = append(p.edges, e)
@@ -62,6 +65,9 @@ func newParentToChild(s *Solver, tolerance, damping float64) (*parentToChild, er
 		}
 	}
 	for _, e := range p.edges {
+		if s.planner.full() {
+			break
+		}
 		for _, in := range p.inputs[e.parent] {
 			if !within(in.child, e.child) && s.planner.reserve(2) {
 				e.above = append(e.above, in)
