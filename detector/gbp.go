@@ -43,7 +43,6 @@ type GBP struct {
 	solver     *strip.Solver
 	loader     *readback.Loader
 	rows, cols int // of the page whose messages are in place
-	solved     bool
 }
 
 var _ Resumer = (*GBP)(nil)
@@ -69,21 +68,19 @@ func (d *GBP) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Stat
 	if err := check.NotNil("detector's model", d.loader); err != nil {
 		return tdmr.Status{}, err
 	}
-	d.rows, d.cols, d.solved = 0, 0, false
-	if err := check.Samples("read-back", y); err != nil {
+	d.rows, d.cols = 0, 0
+	if err := prepareDetect(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
 	if err := d.loader.Load(y, y.Rows, y.Cols, channel.Offset{}); err != nil {
 		return tdmr.Status{}, err
 	}
-	d.rows, d.cols = y.Rows, y.Cols
-	return d.Resume(dst, y, prior)
+	return d.solve(dst, prior)
 }
 
 // Resume implements [Resumer]. It also keeps the likelihoods that Detect took
 // from y.
 func (d *GBP) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
-	d.solved = false
 	if d.rows == 0 {
 		return tdmr.Status{}, fmt.Errorf("%w: there is no page to resume; call Detect first", tdmr.ErrParameter)
 	}
@@ -93,19 +90,24 @@ func (d *GBP) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Stat
 	if err := prepareDetect(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
+	return d.solve(dst, prior)
+}
+
+func (d *GBP) solve(dst *tdmr.LLRs, prior tdmr.LLRs) (tdmr.Status, error) {
 	status, err := d.solver.Solve(prior.Data)
-	if d.solved = err == nil; d.solved {
+	if err == nil {
 		d.solver.Extrinsics(dst.Data)
+		d.rows, d.cols = dst.Rows, dst.Cols
 	}
 	return status, err
 }
 
 // LogDensity returns the estimate, from the free energy, of
-// ln p(y) = ln Σ P(x)·p(y|x) for the page and prior of the last call, or NaN if
-// there was none or it failed. The sum leaves out pages with a forbidden
-// pattern, and P is not scaled to make up for them.
+// ln p(y) = ln Σ P(x)·p(y|x) for the page and prior of the last call that
+// succeeded, or NaN unless the last Detect did. The sum leaves out pages with a
+// forbidden pattern, and P is not scaled to make up for them.
 func (d *GBP) LogDensity() float64 {
-	if !d.solved {
+	if d.rows == 0 {
 		return math.NaN()
 	}
 	return d.solver.LogZ()

@@ -297,9 +297,10 @@ func TestGBPForbiddenPatterns(t *testing.T) {
 		assert.Greater(t, llr.At(at[0], at[1]), 40.0, "the neighbour %v of a known one", at)
 	}
 	p.prior.Set(5, 4, math.Inf(-1))
+	density := d.LogDensity()
 	_, err := d.Resume(&llr, p.y, p.prior)
 	assert.ErrorIs(t, err, tdmr.ErrContradiction)
-	assert.True(t, math.IsNaN(d.LogDensity()))
+	assert.Equal(t, density, d.LogDensity())
 
 	// Only solid pages are allowed, and no window holds both known bits.
 	d = gbpOf(t, cpu.Best(), model, detector.GBPConfig{Forbidden: func(p gbp.Pattern) bool { return p != 0 && p != 511 }})
@@ -308,6 +309,7 @@ func TestGBPForbiddenPatterns(t *testing.T) {
 	p.prior.Set(7, 7, math.Inf(1))
 	_, err = d.Detect(&llr, p.y, p.prior)
 	assert.ErrorIs(t, err, tdmr.ErrContradiction)
+	assert.True(t, math.IsNaN(d.LogDensity()))
 }
 
 func TestGBPRefusesBadInput(t *testing.T) {
@@ -338,6 +340,8 @@ func TestGBPRefusesBadInput(t *testing.T) {
 	assert.ErrorIs(t, failure(d.Detect(nil, y, none)), tdmr.ErrShape)
 	assert.ErrorIs(t, failure(d.Detect(&ext, y, nan)), tdmr.ErrNotFinite)
 	assert.ErrorIs(t, failure(d.Detect(&ext, y, tdmr.Track(y.Data))), tdmr.ErrShape)
+	assert.ErrorIs(t, failure(d.Resume(&ext, y, none)), tdmr.ErrParameter)
+	require.NoError(t, failure(d.Detect(&ext, y, none)))
 	assert.ErrorIs(t, failure(d.Resume(&ext, tdmr.Track(y.Data), none)), tdmr.ErrShape)
 }
 
