@@ -19,7 +19,11 @@ type SearchConfig struct {
 	// Burst, if set, ends the search as soon as a code corrects a square of
 	// that side. Failing to reach it is then an error.
 	Burst int
-	// Starts is the number of fresh starts. Zero means 3.
+	// Smoothness, up to 10, weighs like shifts on neighbouring tiles. Zero means
+	// 0.2. More corrects larger erasures, but leaves an error floor when a large
+	// burst comes with noise.
+	Smoothness float64
+	// Starts is the number of fresh starts. Zero means 4.
 	Starts int
 	// Moves is the number of changes tried on each start. Zero means 2000.
 	Moves int
@@ -35,17 +39,17 @@ type Found struct {
 // Search looks for the table of a given shape and girth that corrects the
 // largest square burst. It takes shapes of up to 2^18 bits and 512 shifts.
 //
-// Each start anneals a random table toward few short cycles and, in two starts
-// of three, like shifts on neighbouring tiles. It then tries small changes
-// against the bursts that still stick.
+// Each start anneals a random table toward few short cycles and, in every other
+// start, like shifts on neighbouring tiles. It then tries small changes against
+// the bursts that still stick. Erasures alone are the measure, so judge the
+// result under noise too.
 //
-// The work is bounded by cfg, and on one instruction set the
-// result follows from rng alone. If ctx ends or cfg.Burst is missed, Search
-// returns the best table so far, if any, with the error.
-//
-// Erasures alone are the measure, so judge the result under noise too.
+// The work is bounded by cfg, and the result follows from rng. If ctx ends or
+// cfg.Burst is missed, Search returns the best table so far, if any, with the
+// error.
 func Search(ctx context.Context, shape Shape, rng *rand.Rand, cfg SearchConfig) (Found, error) {
-	cfg.Girth, cfg.Starts, cfg.Moves = cmp.Or(cfg.Girth, 8), cmp.Or(cfg.Starts, 3), cmp.Or(cfg.Moves, 2000)
+	cfg.Girth, cfg.Starts, cfg.Moves = cmp.Or(cfg.Girth, 8), cmp.Or(cfg.Starts, 4), cmp.Or(cfg.Moves, 2000)
+	cfg.Smoothness = cmp.Or(cfg.Smoothness, 0.2)
 	if err := cfg.validate(shape); err != nil {
 		return Found{}, err
 	}
@@ -57,7 +61,7 @@ func Search(ctx context.Context, shape Shape, rng *rand.Rand, cfg SearchConfig) 
 			return best, err
 		}
 		// Like shifts pay at high rates and column weights, and can harm at low ones.
-		a := newAnnealer(shape, table, []float64{1, 0, 0.3}[start%3], rng)
+		a := newAnnealer(shape, table, cfg.Smoothness*float64(1-start%2), rng)
 		if !a.anneal(ctx, cfg.Girth) {
 			continue
 		}
@@ -90,7 +94,7 @@ func (s Shape) burstBound() int {
 
 func (cfg SearchConfig) validate(shape Shape) error {
 	if err := cmp.Or(
-		shape.validate(), check.NonNegative("burst", float64(cfg.Burst)),
+		shape.validate(), check.NonNegative("burst", float64(cfg.Burst)), check.Range("smoothness", cfg.Smoothness, 0, 10),
 		check.Positive("starts", float64(cfg.Starts)), check.Positive("moves", float64(cfg.Moves)),
 	); err != nil {
 		return err

@@ -2,6 +2,7 @@ package ldpc2d_test
 
 import (
 	"context"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -51,6 +52,18 @@ func TestLongSearchReaches55(t *testing.T) {
 		requireFound(t, found, 8)
 		require.GreaterOrEqual(t, found.Burst, 55)
 	}
+}
+
+func TestRecommendedCode(t *testing.T) {
+	code := ldpc2d.Recommended()
+	require.Equal(t, properties{4096, 32768, 4093, 0, 1, 57}, propertiesOf(t, code))
+	require.Equal(t, 8, code.LDPC().Girth())
+}
+
+func TestLongSearchFindsTheRecommendedTable(t *testing.T) {
+	testutil.Long(t)
+	found := must(ldpc2d.Search(t.Context(), sectorShape, rand.New(rand.NewPCG(1, 0)), ldpc2d.SearchConfig{Burst: 57}))(t)
+	require.Equal(t, ldpc2d.RecommendedTable(), found.Table)
 }
 
 func TestSearchEndsAndSaysWhy(t *testing.T) {

@@ -96,10 +96,10 @@ func sectorsInNoise() sim.RateFigure {
 		Curves: []sim.Curve{
 			link.curve("random1d", random1d, 0, sim.Range(3.4, 0.05, 3.65)),
 			link.curve("searched", searched, 0, sim.Range(3.4, 0.05, 3.65)),
-			link.curve("random1d+42", random1d, 42, sim.Range(4.6, 0.1, 5.2)),
-			link.curve("searched+42", searched, 42, sim.Range(4.4, 0.1, 5)),
+			link.curve("random1d+42", random1d, 42, sim.Range(4.7, 0.1, 5.2)),
+			link.curve("searched+42", searched, 42, sim.Range(4.4, 0.1, 4.9)),
 			link.curve("random1d+50", random1d, 50, sim.Range(5.6, 0.2, 7)),
-			link.curve("searched+50", searched, 50, sim.Range(5.4, 0.2, 6.4)),
+			link.curve("searched+50", searched, 50, sim.Range(5.2, 0.2, 6.4)),
 		},
 	}
 }
