@@ -10,13 +10,18 @@ import (
 	"github.com/gotdmr/tdmr/internal/mosaic"
 )
 
-// MaxFourGrainRows is the most rows that [FourGrain] takes at a time.
-const MaxFourGrainRows = mosaic.MaxRows - 2
+const (
+	// MaxFourGrainRows is the most rows that [FourGrain] takes at a time.
+	MaxFourGrainRows = mosaic.MaxRows - 2
+	// MaxFourGrainCols is the widest page that the four-grain detectors take.
+	MaxFourGrainCols = 1 << 18
+)
 
 // FourGrainConfig holds the options of a [FourGrain] detector.
 type FourGrainConfig struct {
 	// Rows is the height of a strip, at most [MaxFourGrainRows]. The default
-	// is 3.
+	// is 3. Two rows come as close to the ideal detector as six, unless P2 is
+	// near 0.5; elsewhere each row more can double the time.
 	Rows int
 	// Sweeps is the number of passes that Detect makes over the strips, down
 	// and up by turns. The default is 2. Resume makes one.
@@ -42,8 +47,7 @@ type FourGrainConfig struct {
 // Samples must be -1 or +1. A page that no tiling explains under the priors
 // gives [tdmr.ErrContradiction], provided that the conflict shows within a
 // strip and its messages. A strip whose trellis would pass 2^25 edges gives
-// [tdmr.ErrTooLarge]; at the default height that takes a million columns of
-// random data.
+// [tdmr.ErrTooLarge]; that takes thousands of columns, and tall or blank strips.
 type FourGrain struct {
 	page   grainPage
 	strips grainStrips

@@ -22,6 +22,9 @@ type grainPage struct {
 }
 
 func (p *grainPage) read(y tdmr.Samples) error {
+	if y.Cols > MaxFourGrainCols {
+		return fmt.Errorf("read-back: %w: %d columns, and the limit is %d", tdmr.ErrTooLarge, y.Cols, MaxFourGrainCols)
+	}
 	if err := check.Samples("read-back", y); err != nil {
 		return err
 	}

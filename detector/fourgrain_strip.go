@@ -12,9 +12,9 @@ import (
 
 const (
 	maxGrainEdges = 1 << 25
-	// Trellises are kept for later sweeps up to this many edges a cell. Random
-	// data needs far fewer; a blank page needs more, and is built anew.
-	keptGrainEdges = 128
+	// Trellises are kept for later sweeps up to this many edges a cell, for so
+	// many cells. The rest are built anew.
+	keptGrainEdges, keptGrainCells = 128, 1 << 19
 	// A message is no smaller than this, unless it is zero.
 	grainMessageFloor = 1e-20
 )
@@ -66,7 +66,7 @@ type grainRowOdds struct {
 
 // reset forgets the trellises of the last page.
 func (g *grainStrips) reset(strips, cells int) {
-	g.kept, g.isKept, g.room = grainResized(g.kept, strips), grainResized(g.isKept, strips), cells
+	g.kept, g.isKept, g.room = grainResized(g.kept, strips), grainResized(g.isKept, strips), min(cells, keptGrainCells)
 	clear(g.isKept)
 }
 

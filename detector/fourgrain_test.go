@@ -169,8 +169,7 @@ func TestFourGrainEqualsEnumeration(t *testing.T) {
 	})
 }
 
-// With two columns, the border between strips is one factor, and its messages
-// are exact if no domino can cross beside another.
+// Where only one grain at a time can cross between strips, there is no loop.
 func TestFourGrainMessagesAreExactOnATree(t *testing.T) {
 	for p2, cols := range map[float64]int{0: 2, 0.25: 1, 0.5: 1} {
 		ch := grainChannels()[p2]
@@ -194,6 +193,45 @@ func TestFourGrainOneRowSeesOneRow(t *testing.T) {
 	_, other := readGrains(t, ch, 3, 40, 4)
 	copy(other.Row(1), y.Row(1))
 	require.Equal(t, detectGrains(t, d, y, tdmr.LLRs{}).Row(1), detectGrains(t, d, other, tdmr.LLRs{}).Row(1))
+}
+
+// The first pass has no feedback, so it is a sum over tilings in which a grain
+// weighs its frequency, and a square twice that.
+func TestFourGrainPrintedSumsItsMetric(t *testing.T) {
+	ch := grainChannels()[0.25]
+	p, d := ch.Frequencies(), allGrainDetectors(t, ch)["printed"]
+	for seed := range uint64(20) {
+		const cols = 6
+		_, y := readGrains(t, ch, 2, cols, seed)
+		prior := testutil.Normal(testutil.Rand(seed), 2, cols, 2)
+		var last, other [cols]float64
+		agree := func(i int) float64 { return 1 / (1 + math.Exp(y.Data[i]*prior.Data[i])) }
+		eachGrainTiling(ch, 2, cols, func(ends []int, _ float64) {
+			w := 1.0
+			for i, end := range ends {
+				odds := map[int]float64{0: p.Single, cols: p.Vertical, 1: p.Horizontal, cols + 1: 2 * p.Square}
+				if i >= cols {
+					odds = map[int]float64{0: p.Single + p.Vertical, 1: p.Horizontal + p.Square}
+				}
+				if y.Data[i] != y.Data[end] {
+					return
+				}
+				if slices.Index(ends, end) == i {
+					w *= odds[end-i] * agree(end)
+				}
+			}
+			for c := range cols {
+				if ends[c] == c {
+					last[c] += w / agree(c)
+				} else {
+					other[c] += w
+				}
+			}
+		})
+		for c, l := range detectGrains(t, d, y, prior).Row(0) {
+			require.InDelta(t, -y.Data[c]*min(math.Log1p(last[c]/other[c]), 100), l, 1e-9)
+		}
+	}
 }
 
 func TestFourGrainSweepIsExtrinsic(t *testing.T) {
@@ -297,6 +335,7 @@ func TestGrainDetectorsRefuseBadInput(t *testing.T) {
 		}{
 			{tdmr.Samples{}, tdmr.LLRs{}, tdmr.ErrShape},
 			{checkerboard, tdmr.Track([]float64{0}), tdmr.ErrShape},
+			{tdmr.Samples{Rows: 1, Cols: detector.MaxFourGrainCols + 1}, tdmr.LLRs{}, tdmr.ErrTooLarge},
 			{tdmr.Track([]float64{math.NaN()}), tdmr.LLRs{}, tdmr.ErrNotFinite},
 			{tdmr.Track([]float64{1}), tdmr.Track([]float64{math.NaN()}), tdmr.ErrNotFinite},
 			{tdmr.Track([]float64{1, 0.9}), tdmr.LLRs{}, tdmr.ErrContradiction},
@@ -323,6 +362,16 @@ func TestGrainDetectorsRefuseBadInput(t *testing.T) {
 		_, err := detector.NewFourGrain(grainChannels()[0], cfg)
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 	}
+}
+
+// A blank page has too many tilings for the trellises of tall strips to be kept.
+// Short strips keep theirs, and approximate the same LLRs.
+func TestFourGrainRebuildsWhatItCannotKeep(t *testing.T) {
+	d := grainDetectorOf(t, grainChannels()[0.25], detector.FourGrainConfig{Rows: 6, Sweeps: 3})
+	blank := tdmr.Samples{Rows: 18, Cols: 12, Data: slices.Repeat([]float64{1}, 18*12)}
+	tall := detectGrains(t, d, blank, tdmr.LLRs{})
+	d = grainDetectorOf(t, grainChannels()[0.25], detector.FourGrainConfig{Rows: 2, Sweeps: 6})
+	require.InDeltaSlice(t, detectGrains(t, d, blank, tdmr.LLRs{}).Data[:17*12], tall.Data[:17*12], 0.1)
 }
 
 func TestGrainDetectorsAllocateNothingOnceWarm(t *testing.T) {
