@@ -131,6 +131,7 @@ type raptorEdge struct {
 type raptorAnalysis struct {
 	*gaussianTables
 	iterations      int
+	startMargin     float32 // the share of the detector withheld without feedback
 	core, punctured int
 	edges           []raptorEdge
 	ends            []int     // of each check's edges
@@ -172,7 +173,7 @@ func (a *raptorAnalysis) decodes(checks int, profile *DetectorProfile, rate floa
 	var feedback, tabled, lastSum float32 = 0, -1, -1
 	for iteration := range a.iterations {
 		if iteration%roundLength == 0 && feedback > tabled+0.01 {
-			a.tabulate(&fromSent, profile, feedback, kept)
+			a.tabulate(&fromSent, profile, feedback, kept*(1-float32(a.startMargin*max(1-2*feedback, 0))))
 			tabled = feedback
 		}
 		doubt := a.iterate(checks, &fromSent)

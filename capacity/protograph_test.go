@@ -51,11 +51,12 @@ func TestLongDesignRaptorNearsCapacity(t *testing.T) {
 		cfg := capacity.RaptorDesignConfig{Steps: 4000, Punctured: punctured}
 		p, share, err := capacity.DesignRaptor(t.Context(), []*capacity.DetectorProfile{profile}, testutil.Rand(2), cfg)
 		require.NoError(t, err)
-		require.Greater(t, share, 0.92, "the (3,6) code reaches 0.89")
 		require.Less(t, share, 1.0)
-		rate, err := capacity.RaptorRate(p, len(p.Edges)-4, profile, 80)
+		rate, err := capacity.RaptorRate(p, len(p.Edges)-4, profile, 70)
 		require.NoError(t, err)
-		require.InDelta(t, share*profile.Rate(), rate, 0.001)
+		require.Greater(t, rate/profile.Rate(), 0.92, "the (3,6) code reaches 0.89")
+		// The design withholds up to 5%.
+		require.InDelta(t, 1.025*share*profile.Rate(), rate, 0.026*rate)
 		_, err = ldpc.NewRaptorLike(p, 1024, testutil.Rand(3), ldpc.RaptorLikeConfig{})
 		require.NoError(t, err)
 	}

@@ -19,10 +19,10 @@ type RaptorDesignConfig struct {
 	Data int
 	// Punctured is the number of columns not sent, 0 or 1.
 	Punctured int
-	// Steps is the number of changes tried. The default is 200,000.
+	// Steps is the number of changes tried. The default is 100,000.
 	Steps int
 	// Iterations is the most layered iterations that decoding may take. The
-	// default is 80.
+	// default is 70.
 	Iterations int
 }
 
@@ -33,6 +33,8 @@ const (
 	// A design's own rates are this share of the profiles', which is about
 	// where codes of finite length work.
 	raptorWorkingShare = 0.92
+	raptorDegree       = 28
+	raptorStartMargin  = 0.05
 	// spareRaptorChecks follow those that the lowest rate needs.
 	spareRaptorChecks = 4
 )
@@ -40,8 +42,14 @@ const (
 // DesignRaptor searches, by simulated annealing on [RaptorRate], for one
 // protograph that suits every profile. It returns it with the least share of a
 // profile's Rate that it is predicted to reach. Those rates must lie from 0.1
-// to 0.75. For the sake of the error floor, fewer columns than there are core
-// checks have just two edges in the core, and the rest have more.
+// to 0.75.
+//
+// Left free, the search hangs the start of decoding on one heavy column and a
+// narrow tunnel, and a finite code then fails now and then far below the
+// predicted rate. So a column's edges are bounded, and 5% of the detector's
+// information is withheld at the start, less as the feedback nears half a bit.
+// For the sake of the error floor, fewer columns than there are core checks
+// have just two edges in the core, and the rest have more.
 func DesignRaptor(ctx context.Context, profiles []*DetectorProfile, rng *rand.Rand, cfg RaptorDesignConfig) (ldpc.RaptorProtograph, float64, error) {
 	d, err := newRaptorDesign(profiles, rng, cfg)
 	if err != nil {
@@ -51,7 +59,7 @@ func DesignRaptor(ctx context.Context, profiles []*DetectorProfile, rng *rand.Ra
 	d.analysis.load(d.graph)
 	share := highestPassing(0.1, 1.1, 14, d.reaches)
 	best, bestShare := cloneRaptorEdges(d.graph.Edges), share
-	steps := cmp.Or(cfg.Steps, 200_000)
+	steps := cmp.Or(cfg.Steps, 100_000)
 	for step := range steps {
 		if err := ctx.Err(); err != nil {
 			return ldpc.RaptorProtograph{}, 0, err
@@ -98,7 +106,8 @@ func newRaptorDesign(profiles []*DetectorProfile, rng *rand.Rand, cfg RaptorDesi
 	if len(profiles) == 0 {
 		return nil, fmt.Errorf("profiles: %w: there are none", tdmr.ErrShape)
 	}
-	d := &raptorDesign{analysis: newRaptorAnalysis(cmp.Or(cfg.Iterations, 80))}
+	d := &raptorDesign{analysis: newRaptorAnalysis(cmp.Or(cfg.Iterations, 70))}
+	d.analysis.startMargin = raptorStartMargin
 	for _, p := range profiles {
 		if err := check.NotNil("profile", p); err != nil {
 			return nil, err
@@ -113,8 +122,8 @@ func newRaptorDesign(profiles []*DetectorProfile, rng *rand.Rand, cfg RaptorDesi
 	for i := range d.used + spareRaptorChecks {
 		row := slices.Repeat([]int{1}, data+d.graph.Core)
 		if i >= d.graph.Core {
-			clear(row[1:])
-			row[1+2*i%(len(row)-1)], row[1+(2*i+1)%(len(row)-1)] = 1, 1
+			clear(row)
+			row[i%2], row[2+2*i%(len(row)-2)], row[2+(2*i+1)%(len(row)-2)] = 1, 1, 1
 		} else {
 			for j := i; j < len(row); j += d.graph.Core {
 				row[j]++
@@ -184,7 +193,11 @@ func (d *raptorDesign) allowed() bool {
 		for i, row := range edges[:d.graph.Core] {
 			degree, parities = degree+row[j], parities|row[j]&1<<i
 		}
-		if degree < 2 {
+		total := 0
+		for _, row := range edges[:d.used] {
+			total += row[j]
+		}
+		if degree < 2 || total > max(raptorDegree, 3*d.used/2) {
 			return false
 		}
 		weak += max(3-degree, 0)

@@ -20,11 +20,11 @@ func main() { sim.Main(run) }
 
 func run(ctx context.Context, args []string) error {
 	study := sim.NewStudy("graincode", chart.Plotter{})
-	steps := study.Flags.Int("steps", 0, "changes to try (default 200000, or 5000 with -quick)")
+	steps := study.Flags.Int("steps", 0, "changes to try (default 100000, or 5000 with -quick)")
 	if err := study.Parse(args); err != nil {
 		return err
 	}
-	cfg := capacity.RaptorDesignConfig{Steps: *steps, Iterations: 80}
+	cfg := capacity.RaptorDesignConfig{Steps: *steps, Iterations: 70}
 	if study.Quick() && cfg.Steps == 0 {
 		cfg.Steps = 5000
 	}

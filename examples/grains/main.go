@@ -83,7 +83,7 @@ func run(ctx context.Context, args []string) error {
 		{"onerow", oneRowDetector, concatenated(sccc.DecoderConfig{MaxIterations: 30}), 1, 0.86},
 		{"noniterative", twoRows, concatenated(sccc.DecoderConfig{MaxIterations: 30}), 1, 0.86},
 		{"iterative", twoRows, concatenated(sccc.DecoderConfig{MaxIterations: 8, Gaussian: model}), 30, 0.85},
-		{"best", enoughRows, designed, 20, 0.94},
+		{"best", enoughRows, designed, 20, 0.935},
 	} {
 		density.Curves = append(density.Curves, sim.ValueCurve{Name: s.name, Compute: s.density(study)})
 	}
