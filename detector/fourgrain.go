@@ -56,7 +56,8 @@ type FourGrain struct {
 	// down[s] and up[s] cross the border above strip s.
 	down, up tdmr.Page[grainMessage]
 	upward   bool // the direction of the next sweep
-	started  bool
+	// started tells that Detect succeeded, and sound that the last sweep did.
+	started, sound bool
 }
 
 // NewFourGrain returns a detector for ch.
@@ -97,22 +98,24 @@ func (d *FourGrain) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdm
 		return tdmr.Status{}, err
 	}
 	d.strips.reset(count, len(y.Data))
-	return d.restart(*dst)
+	status, err := d.restart(*dst)
+	d.started = err == nil
+	return status, err
 }
 
 // Resume implements [Resumer]. It makes one sweep.
 func (d *FourGrain) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
 	if !d.started {
-		return d.Detect(dst, y, prior)
+		return tdmr.Status{}, fmt.Errorf("%w: Resume needs a call to Detect that succeeded", tdmr.ErrParameter)
 	}
-	if err := check.Shape("read-back", y, d.page.bits.Rows, d.page.bits.Cols); err != nil {
+	if err := cmp.Or(check.Shape("read-back", y, d.page.bits.Rows, d.page.bits.Cols), check.Samples("read-back", y)); err != nil {
 		return tdmr.Status{}, err
 	}
 	withdrawn, err := d.page.weigh(dst, prior)
 	if err != nil {
 		return tdmr.Status{}, err
 	}
-	if withdrawn {
+	if withdrawn || !d.sound {
 		// The messages may rule out grains on the word of a bit no longer known.
 		return d.restart(*dst)
 	}
@@ -128,7 +131,7 @@ func (d *FourGrain) restart(dst tdmr.LLRs) (tdmr.Status, error) {
 }
 
 func (d *FourGrain) run(dst tdmr.LLRs, sweeps int) (tdmr.Status, error) {
-	d.started = false
+	d.sound = false
 	count := d.up.Rows
 	if count == 1 {
 		sweeps = 1
@@ -145,7 +148,7 @@ func (d *FourGrain) run(dst tdmr.LLRs, sweeps int) (tdmr.Status, error) {
 		d.upward = !d.upward
 	}
 	d.page.toLLRs(dst)
-	d.started = true
+	d.sound = true
 	return tdmr.Status{Iterations: sweeps, Converged: true}, nil
 }
 

@@ -298,6 +298,8 @@ func TestFourGrainResume(t *testing.T) {
 
 	_, err = d.Resume(&llr, tdmr.Track([]float64{1}), tdmr.LLRs{})
 	require.ErrorIs(t, err, tdmr.ErrShape)
+	_, err = grainDetectorOf(t, ch, detector.FourGrainConfig{}).Resume(&llr, y, prior)
+	require.ErrorIs(t, err, tdmr.ErrParameter)
 }
 
 func TestGrainDetectorsWithstandExtremePriors(t *testing.T) {
