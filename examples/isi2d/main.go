@@ -14,7 +14,6 @@ import (
 	"context"
 
 	"github.com/gotdmr/tdmr"
-	"github.com/gotdmr/tdmr/capacity"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/detector"
 	"github.com/gotdmr/tdmr/equalizer"
@@ -88,18 +87,15 @@ func run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	decoder := func(iterations int) (*ldpc.BPDecoder, error) {
-		return ldpc.NewBPDecoder(code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Schedule: ldpc.Flooding, Iterations: iterations})
-	}
 
-	// Each curve's points start at from, just above its waterfall.
+	// Each curve's points start at from, at the top of its waterfall.
 	coded := func(name string, s system, rounds, iterations int, from float64) sim.Curve {
 		trial := func(snr float64) (sim.Trial, error) {
 			ch, det, err := s.at(snr, code.Rate())
 			if err != nil {
 				return nil, err
 			}
-			dec, err := decoder(iterations)
+			dec, err := ldpc.NewBPDecoder(code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Schedule: ldpc.Flooding, Iterations: iterations})
 			if err != nil {
 				return nil, err
 			}
@@ -116,36 +112,6 @@ func run(ctx context.Context, args []string) error {
 		return sim.RateFigure{
 			Name: name, Title: title, XLabel: "SNR (dB)", Target: 1e-4, Curves: curves,
 			Stop: sim.Stop{Errors: 50, Frames: 20_000}, QuickStop: sim.Stop{Errors: 8, Frames: 60},
-		}
-	}
-
-	const exitSNR = 2.5
-	detectorEXIT := func(name string, s system) sim.ValueCurve {
-		return sim.ValueCurve{Name: name, Compute: func(_ context.Context, prior float64, job *sim.Job) (sim.Value, error) {
-			ch, det, err := s.at(exitSNR, code.Rate())
-			if err != nil {
-				return sim.Value{}, err
-			}
-			curve, err := capacity.DetectorEXIT(ch, det, side, side, []float64{prior}, job.Rand, capacity.EXITConfig{})
-			if err != nil {
-				return sim.Value{}, err
-			}
-			return sim.Value{Y: curve[0].Extrinsic}, nil
-		}}
-	}
-	// The decoder's curve has its axes swapped: x is what it gives, y what it needs.
-	dec, err := ldpc.NewBPDecoder(code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Iterations: 30, NoEarlyStop: true})
-	if err != nil {
-		return err
-	}
-	curve, err := capacity.DecoderEXIT(code, dec, []float64{0.2, 0.3, 0.4, 0.45, 0.5, 0.53, 0.55, 0.57, 0.6}, study.Rand("exit"), capacity.EXITConfig{Bits: 50_000})
-	if err != nil {
-		return err
-	}
-	decoderEXIT := sim.ValueCurve{Name: "decoder"}
-	for _, p := range curve {
-		if decoderEXIT.Given = append(decoderEXIT.Given, sim.Value{X: p.Extrinsic, Y: p.Prior}); p.Extrinsic > 0.999 {
-			break
 		}
 	}
 
@@ -172,13 +138,6 @@ func run(ctx context.Context, args []string) error {
 			coded("colrow-3x30", colRow, 3, 30, 2.6), coded("colrow-2x50", colRow, 2, 50, 2.7), coded("colrow-1x100", colRow, 1, 100, 3),
 			coded("rowbyrow-2x50", rowByRow, 2, 50, 3.7), coded("rowbyrow-1x100", rowByRow, 1, 100, 4),
 		),
-		sim.ValueFigure{
-			Name: "exit", Title: "EXIT chart at 2.5 dB", XLabel: "Information into the detector", YLabel: "Information out of the detector",
-			X: sim.Range(0, 0.1, 1), QuickX: sim.Range(0, 0.25, 1),
-			Curves: []sim.ValueCurve{
-				detectorEXIT("sumproduct", sumProduct), detectorEXIT("wiener", wiener),
-				detectorEXIT("colrow", colRow), detectorEXIT("rowbyrow", rowByRow), decoderEXIT,
-			},
-		},
+		exitChart(code),
 	)
 }
