@@ -68,7 +68,7 @@ func (cfg EvolutionConfig) withDefaults() (EvolutionConfig, error) {
 // goes on from its messages if it is a [detector.Resumer]. The code's densities
 // are populations of messages to and from those bits, and each check takes
 // independent ones. A real graph returns some of a check's message to it by way
-// of the channel's cycles, so a real decoder does a little worse.
+// of the channel's cycles, so at low rates a real decoder does a little worse.
 //
 // For the full-graph receiver, pass a [detector.SumProduct] of one iteration.
 func Evolve(ctx context.Context, ch channel.Channel, det detector.Detector, ensemble ldpc.Ensemble, rng *rand.Rand, cfg EvolutionConfig) (wrong []float64, decoded bool, err error) {

@@ -83,7 +83,8 @@ func run(ctx context.Context, args []string) error {
 	if err := study.Parse(args); err != nil {
 		return err
 	}
-	sides := []int{100, 256, 512}
+	// The paper has 256² and 512² bits, which no (3,30) code has: 10 must divide n.
+	sides := []int{100, 260, 510}
 	if study.Quick() {
 		sides = sides[:2]
 	}
@@ -96,7 +97,11 @@ func run(ctx context.Context, args []string) error {
 			Curves: []sim.Curve{uncoded(schedule, 1), uncoded(schedule, 3), uncoded(schedule, 10)},
 		}
 		for rounds := 1; rounds <= 5; rounds++ {
-			figure.Curves = append(figure.Curves, coded(fmt.Sprint("coded-", rounds), 100, 30, schedule, rounds, study.Rand))
+			curve := coded(fmt.Sprint("coded-", rounds), 100, 30, schedule, rounds, study.Rand)
+			if rounds >= 3 { // These fall steeply.
+				curve.X = sim.Range(12, 0.25, last-8)
+			}
+			figure.Curves = append(figure.Curves, curve)
 		}
 		return figure
 	}

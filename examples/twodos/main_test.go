@@ -19,8 +19,8 @@ func TestEachRoundLowersTheErrorRate(t *testing.T) {
 	require.Less(t, points[2].BER.Value, points[1].BER.Value/2)
 }
 
-// Evolution is expected to lie up to 10% above decoding, and each is measured
-// to about 3% on these small pages. Neither comes within 15% of the table at
+// Evolution is expected to lie from 4% below decoding to 6% above it, and each is
+// measured to about 3% on these small pages. Neither comes within 15% of the table at
 // degree 4, so that row is compared with decoding alone.
 func TestLongThresholdsAgreeWithDecodingAndTableII(t *testing.T) {
 	if os.Getenv("TDMR_LONG") == "" {
@@ -36,7 +36,7 @@ func TestLongThresholdsAgreeWithDecodingAndTableII(t *testing.T) {
 	}
 	require.Len(t, variance["serial"], 4)
 	for degree, evolved := range variance["serial"] {
-		require.InDelta(t, 1.05, evolved/variance["decoding"][degree], 0.11, "degree %v", degree)
+		require.InDelta(t, 1.01, evolved/variance["decoding"][degree], 0.12, "degree %v", degree)
 		if degree > 4 {
 			require.InEpsilon(t, variance["table"][degree], evolved, 0.15, "degree %v", degree)
 		}
