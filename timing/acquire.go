@@ -142,7 +142,7 @@ func (a *acquirer) followBand(dst []Shift, y tdmr.Samples) {
 	start, gains := a.zeroPhase(y), gainsOf(bandBandwidth, usualDamping)
 	across, along := oscillator{phase: start.Row}, oscillator{phase: start.Col}
 	for c := range dst {
-		dst[c] = Shift{across.phase, along.phase}
+		dst[c] = Shift{across.phase, along.phase}.limited(float64(a.in.format.along.margin))
 		var sum Shift
 		for r, left := range a.previous {
 			a.previous[r] = a.in.sample(y, r, c, dst[c])

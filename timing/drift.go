@@ -26,7 +26,13 @@ func (s Shift) within(name string, lo, hi float64) error {
 	return cmp.Or(check.Range(name, s.Row, lo, hi), check.Range(name, s.Col, lo, hi))
 }
 
+// limited keeps the phase of a loop that has run away within ±most.
+func (s Shift) limited(most float64) Shift {
+	return Shift{min(max(s.Row, -most), most), min(max(s.Col, -most), most)}
+}
+
 // Field holds the shift of each written bit, those of the preamble included.
+// No part of a shift may pass [tdmr.MaxCells].
 type Field = tdmr.Page[Shift]
 
 func checkField(name string, f Field, rows, cols int) error {

@@ -164,8 +164,7 @@ func (in *Interpolator) at(y tdmr.Samples, row, col float64) float64 {
 	return math.Copysign(in.limit, sum)
 }
 
-// dot is unrolled for the default length, at which a call to gonum costs more
-// than the sum.
+// dot reads len(a) numbers of b, and is unrolled for the default filter.
 func dot(a, b []float64) (sum float64) {
 	if len(a) == 8 {
 		b = b[:8]

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/detector"
 	"github.com/gotdmr/tdmr/internal/testutil"
 )
 
@@ -60,6 +61,20 @@ func TestMMSEBeatsSincBeatsLinear(t *testing.T) {
 			worse = miss
 		}
 	}
+}
+
+func TestKeepingTheNoiseMakesFewerErrorsThanEquation44(t *testing.T) {
+	g := newRig(epr4, 11, 1, 300_000, Drift{PerCol: Shift{Col: 0.001}}, FormatConfig{Oversampling: 1.1, Rolloff: 0.15})
+	x, y, truth := g.read(t, testutil.Rand(1))
+	det := must(detector.NewTrack(must(g.format.Model()), detector.TrackConfig{}))
+	errors := func(method Method) float64 {
+		g.in = must(NewInterpolator(g.format, InterpolatorConfig{Method: method}))
+		var llr tdmr.LLRs
+		must(det.Detect(&llr, g.resample(t, y, truth), tdmr.LLRs{}))
+		return float64(wrongBits(t, g.written(x), llr))
+	}
+	// The expected ratio is 1.5, with a standard error of about 0.12.
+	assert.Greater(t, errors(MMSEAsPrinted)/errors(MMSE), 1.1)
 }
 
 func TestEveryMethodReturnsTheSamplesThemselves(t *testing.T) {

@@ -77,7 +77,9 @@ func NewJoint(in *Interpolator, walk Shift, det detector.Detector, cfg JointConf
 		return nil, fmt.Errorf("%w: %d columns of %d branches, and the limit is %d in all", tdmr.ErrTooLarge, cols, perCol, MaxJointBranches)
 	}
 	d, slope := newRowDecider(f), f.slopePower()
-	measurement := Shift{d.noise / slope.Row, d.noise / slope.Col}
+	// Past this variance a sample says nothing, and the filter's design overflows.
+	const useless = 1e4
+	measurement := Shift{min(d.noise/slope.Row, useless), min(d.noise/slope.Col, useless)}
 	down, along := newOffsetAxis(levels, walk.Row, measurement.Row), newOffsetAxis(levels, walk.Col, measurement.Col)
 	j := &Joint{
 		backEnd: backEnd{in: in, detector: det}, acquirer: a, decider: d, rounds: rounds,
@@ -105,10 +107,7 @@ func (j *Joint) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (status 
 
 // Resume implements [detector.Resumer].
 func (j *Joint) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
-	if !j.started {
-		return j.Detect(dst, y, prior)
-	}
-	if err := j.prepare(dst, y, prior); err != nil {
+	if err := j.prepareResume(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
 	status, err := j.round(*dst, y)

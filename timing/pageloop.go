@@ -101,7 +101,9 @@ func (l *PageLoop) Recover(dst *Field, y tdmr.Samples) error {
 		}
 	}
 	for r := range dst.Rows {
-		copy(dst.Row(r), l.phase)
+		for c, s := range l.phase {
+			dst.Set(r, c, s.limited(tdmr.MaxCells))
+		}
 		a.in.sampleRow(d.samples.Row(r), y, r, l.phase)
 		d.decide(d.front, d.mainRow(r), r+1)
 		d.decide(d.single, d.mainRow(r)-1, r+1)

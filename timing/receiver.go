@@ -57,10 +57,7 @@ func (r *Receiver) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr
 
 // Resume implements [detector.Resumer]. The timing stays as Detect found it.
 func (r *Receiver) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
-	if !r.started {
-		return r.Detect(dst, y, prior)
-	}
-	if err := r.prepare(dst, y, prior); err != nil {
+	if err := r.prepareResume(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
 	return r.detect(*dst, r.samples, true)
@@ -88,7 +85,10 @@ func (b *backEnd) prepare(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error
 	}
 	f := b.in.format
 	rows, cols := f.dataShape()
-	if err := cmp.Or(f.checkReadBack(y), check.Prior(prior, rows, cols), dst.Resize(rows, cols), b.prior.Resize(f.Written())); err != nil {
+	if err := cmp.Or(f.checkReadBack(y), check.Prior(prior, rows, cols)); err != nil {
+		return err
+	}
+	if err := cmp.Or(dst.Resize(rows, cols), b.prior.Resize(f.Written())); err != nil {
 		return err
 	}
 	// Both a track's preamble and a page's come first in raster order.
@@ -98,6 +98,13 @@ func (b *backEnd) prepare(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error
 	data := b.prior.Data[len(f.preamble.Data):]
 	clear(data[copy(data, prior.Data):])
 	return nil
+}
+
+func (b *backEnd) prepareResume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error {
+	if !b.started {
+		return fmt.Errorf("%w: Resume needs a Detect that succeeded", tdmr.ErrParameter)
+	}
+	return b.prepare(dst, y, prior)
 }
 
 func (b *backEnd) detect(dst tdmr.LLRs, samples tdmr.Samples, resume bool) (status tdmr.Status, err error) {

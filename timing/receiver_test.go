@@ -44,7 +44,8 @@ func TestReceiversReadAlmostNoiselessPages(t *testing.T) {
 	for name, c := range receivers(40) {
 		x, y, _ := c.read(t, testutil.Rand(1))
 		var llr tdmr.LLRs
-		must(c.Resume(&llr, y, tdmr.LLRs{}))
+		assert.ErrorIs(t, errOf(c.Resume(&llr, y, tdmr.LLRs{})), tdmr.ErrParameter, name)
+		must(c.Detect(&llr, y, tdmr.LLRs{}))
 		assert.Equal(t, [3]int{x.Rows, x.Cols, 0}, [3]int{llr.Rows, llr.Cols, wrongBits(t, x, llr)}, name)
 	}
 }
@@ -92,6 +93,22 @@ func TestReceiversForgetTheLastPageAndAllocateNothing(t *testing.T) {
 		}
 		assert.Zero(t, testing.AllocsPerRun(2, func() { must(c.Detect(&again, y, tdmr.LLRs{})) }), name)
 		assert.Equal(t, first, again, name)
+	}
+}
+
+func TestTimingStaysFiniteAtExtremeSettings(t *testing.T) {
+	det := must(detector.NewMemoryless(must(must(NewFormat(tdmr.Track([]float64{1}), 1, 1, 1, FormatConfig{})).Model())))
+	for _, snr := range []float64{math.Inf(1), -900} {
+		for _, walk := range []float64{1e-4, 1} {
+			g := newRig(mild, snr, 4, 16, moderate, FormatConfig{})
+			_, y, truth := g.read(t, testutil.Rand(1))
+			loop := must(NewReceiver(g.in, must(NewPageLoop(g.in, PageLoopConfig{})), det))
+			joint := must(NewJoint(g.in, Shift{walk, walk}, det, JointConfig{}))
+			must(loop.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
+			must(joint.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
+			assert.NoError(t, errOf(Compare(loop.Timing(), truth)), "%v dB", snr)
+			assert.NoError(t, errOf(Compare(joint.Timing(), truth)), "%v dB, walk %v", snr, walk)
+		}
 	}
 }
 

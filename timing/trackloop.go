@@ -86,7 +86,7 @@ func (l *TrackLoop) Recover(dst *Field, y tdmr.Samples) error {
 		l.viterbi.step(l.costs, known, value)
 	}
 	for k := range dst.Data {
-		dst.Data[k] = Shift{Col: clock.phase}
+		dst.Data[k] = Shift{Col: clock.phase}.limited(tdmr.MaxCells)
 		l.samples[k] = a.in.sample(y, 0, k, dst.Data[k])
 		for pattern, mean := range l.means {
 			l.costs[pattern] = (l.samples[k] - mean) * (l.samples[k] - mean)
