@@ -126,6 +126,7 @@ func (d *ColumnRow) buildTrellises(model *channel.Model, h, w int) error {
 
 // Detect implements [Detector].
 func (d *ColumnRow) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	d.forgetPage()
 	if err := prepareDetect(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}

@@ -18,6 +18,7 @@ type Resumer interface {
 	Detector
 	// Resume is Detect on the read-back of the last call to Detect, with a new
 	// prior, starting from the messages that the last call left. y must be
-	// that same read-back.
+	// that same read-back. Unless that Detect succeeded, the error is
+	// [tdmr.ErrParameter]. A Resume that refuses its arguments keeps the messages.
 	Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error)
 }

@@ -101,10 +101,13 @@ func (p pageShape) gatherPrior(dst []lanes.Vec, at lanes.Rows, prior tdmr.LLRs, 
 	}
 }
 
+// forgetPage makes Resume fail until a Detect has succeeded.
+func (p *pageShape) forgetPage() { *p = pageShape{} }
+
 // prepareResume is prepareDetect for a call to Resume.
 func (p pageShape) prepareResume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error {
 	if p.rows == 0 {
-		return fmt.Errorf("%w: Resume needs a call to Detect first", tdmr.ErrParameter)
+		return fmt.Errorf("%w: Resume needs a Detect that succeeded", tdmr.ErrParameter)
 	}
 	if err := check.Shape("read-back", y, p.rows, p.cols); err != nil {
 		return err

@@ -64,6 +64,7 @@ func newRowBCJR(level cpu.Level, model *channel.Model, cfg RowBCJRConfig) (*RowB
 
 // Detect implements [Detector].
 func (d *RowBCJR) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	d.rows.forgetPage()
 	if err := prepareDetect(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}

@@ -72,6 +72,7 @@ func newRowColumn(level cpu.Level, model *channel.Model, cfg RowColumnConfig) (*
 
 // Detect implements [Detector].
 func (d *RowColumn) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	d.rows.forgetPage()
 	if err := prepareDetect(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
@@ -80,7 +81,7 @@ func (d *RowColumn) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdm
 	}
 	transposeInto(&d.transposed, y)
 	if err := cmp.Or(d.columns.start(d.transposed), d.ofRows.Resize(y.Rows, y.Cols), d.ofColumns.Resize(y.Rows, y.Cols), d.prior.Resize(y.Rows, y.Cols)); err != nil {
-		d.rows.pageShape = pageShape{}
+		d.rows.forgetPage()
 		return tdmr.Status{}, err
 	}
 	clear(d.ofColumns.Data)

@@ -83,6 +83,7 @@ func newZeroForcingRows(level cpu.Level, model *channel.Model) (*ZeroForcingRows
 
 // Detect implements [Detector].
 func (d *ZeroForcingRows) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+	d.forgetPage()
 	if err := prepareDetect(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
