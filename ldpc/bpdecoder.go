@@ -75,17 +75,35 @@ func (d *BPDecoder) Config() DecoderConfig { return d.cfg }
 
 // Decode implements [Decoder]. It runs at least one iteration. ext may be llr.
 func (d *BPDecoder) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return d.decode(data, ext, llr, false)
+	d.warm = false
+	return d.Resume(data, ext, llr)
 }
 
-// Resume implements [Resumer]. Before any other call it is Decode.
+// Resume implements [Resumer].
 func (d *BPDecoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return d.decode(data, ext, llr, d.warm)
+	if err := d.code.checkLengths(data, ext, len(llr)); err != nil {
+		return tdmr.Status{}, err
+	}
+	hasKnown, err := checkLLRs(llr)
+	if err != nil {
+		return tdmr.Status{}, err
+	}
+	llr = d.code.withPunctured(d.llr, llr)
+	if d.warm {
+		d.engine.resume(llr)
+	} else {
+		d.engine.start(llr)
+	}
+	if !hasKnown {
+		llr = nil
+	}
+	return d.finish(data, ext, llr), nil
 }
 
 // DecodeInt8 gives the result of Decode for LLRs that are whole numbers, and
 // spares int8 arithmetic the reading of floats.
 func (d *BPDecoder) DecodeInt8(data []uint8, ext []float64, llr []int8) (tdmr.Status, error) {
+	d.warm = false
 	if err := d.code.checkLengths(data, ext, len(llr)); err != nil {
 		return tdmr.Status{}, err
 	}
@@ -98,26 +116,6 @@ func (d *BPDecoder) DecodeInt8(data []uint8, ext []float64, llr []int8) (tdmr.St
 		d.widened = append(d.widened, float64(l))
 	}
 	return d.Decode(data, ext, d.widened)
-}
-
-func (d *BPDecoder) decode(data []uint8, ext, llr []float64, resume bool) (tdmr.Status, error) {
-	if err := d.code.checkLengths(data, ext, len(llr)); err != nil {
-		return tdmr.Status{}, err
-	}
-	hasKnown, err := checkLLRs(llr)
-	if err != nil {
-		return tdmr.Status{}, err
-	}
-	llr = d.code.withPunctured(d.llr, llr)
-	if resume {
-		d.engine.resume(llr)
-	} else {
-		d.engine.start(llr)
-	}
-	if !hasKnown {
-		llr = nil
-	}
-	return d.finish(data, ext, llr), nil
 }
 
 // finish iterates and writes the results. known holds any infinite LLRs.

@@ -66,20 +66,17 @@ func NewCosetDecoder(coset *Coset, cfg DecoderConfig) (*CosetDecoder, error) {
 
 // Decode implements [Decoder].
 func (d *CosetDecoder) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return d.decode(data, ext, llr, false)
+	d.decoder.warm = false
+	return d.Resume(data, ext, llr)
 }
 
 // Resume implements [Resumer].
 func (d *CosetDecoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return d.decode(data, ext, llr, d.decoder.warm)
-}
-
-func (d *CosetDecoder) decode(data []uint8, ext, llr []float64, resume bool) (tdmr.Status, error) {
 	if err := check.Len("LLRs", llr, len(d.leader)); err != nil {
 		return tdmr.Status{}, err
 	}
 	d.flip(d.llr, llr)
-	status, err := d.decoder.decode(data, ext, d.llr, resume)
+	status, err := d.decoder.Resume(data, ext, d.llr)
 	if err == nil {
 		d.flip(ext, ext)
 	}

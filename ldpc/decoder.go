@@ -16,7 +16,9 @@ type Decoder interface {
 type Resumer interface {
 	Decoder
 	// Resume is Decode with new LLRs for the same word, starting from the
-	// messages that the last call left.
+	// messages that the last call left. Unless the last Decode succeeded there
+	// are none, and it is Decode. A Resume that refuses its arguments keeps the
+	// messages.
 	Resume(data []uint8, ext, llr []float64) (tdmr.Status, error)
 }
 

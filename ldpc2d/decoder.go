@@ -15,6 +15,7 @@ type Decoder struct {
 	words []*ldpc.BPDecoder
 	// llr and ext are in the order of the words, if that is not the page's.
 	llr, ext []float64
+	warm     bool // the words hold the messages of one page
 }
 
 // NewDecoder returns a decoder for code.
@@ -36,6 +37,7 @@ func NewDecoder(code *Code, cfg ldpc.DecoderConfig) (*Decoder, error) {
 // DecodePage writes the K data bits to data and the extrinsic LLRs to ext;
 // either may be nil. An erased cell has an LLR of zero.
 func (d *Decoder) DecodePage(data []uint8, ext *tdmr.LLRs, llr tdmr.LLRs) (tdmr.Status, error) {
+	d.warm = false
 	if err := check.Shape("LLRs", llr, d.code.rows, d.code.cols); err != nil {
 		return tdmr.Status{}, err
 	}
@@ -50,17 +52,12 @@ func (d *Decoder) DecodePage(data []uint8, ext *tdmr.LLRs, llr tdmr.LLRs) (tdmr.
 
 // Decode implements [ldpc.Decoder].
 func (d *Decoder) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return d.decode((*ldpc.BPDecoder).Decode, data, ext, llr)
+	d.warm = false
+	return d.Resume(data, ext, llr)
 }
 
 // Resume implements [ldpc.Resumer].
 func (d *Decoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return d.decode((*ldpc.BPDecoder).Resume, data, ext, llr)
-}
-
-type decodeMethod func(d *ldpc.BPDecoder, data []uint8, ext, llr []float64) (tdmr.Status, error)
-
-func (d *Decoder) decode(method decodeMethod, data []uint8, ext, llr []float64) (tdmr.Status, error) {
 	c := d.code
 	err := check.Len("LLRs", llr, c.N())
 	if err == nil && data != nil {
@@ -69,8 +66,16 @@ func (d *Decoder) decode(method decodeMethod, data []uint8, ext, llr []float64) 
 	if err == nil && ext != nil {
 		err = check.Len("extrinsic LLRs", ext, c.N())
 	}
+	if err == nil && (c.cells != nil || len(d.words) > 1) {
+		// Now, so that the error names the cell, and no word has gone on alone.
+		err = check.LLRs("LLRs", tdmr.LLRs{Rows: c.rows, Cols: c.cols, Data: llr})
+	}
 	if err != nil {
 		return tdmr.Status{}, err
+	}
+	method := (*ldpc.BPDecoder).Decode
+	if d.warm {
+		method = (*ldpc.BPDecoder).Resume
 	}
 	wordsExt := ext
 	if c.cells != nil {
@@ -89,6 +94,7 @@ func (d *Decoder) decode(method decodeMethod, data []uint8, ext, llr []float64) 
 		}
 		all = tdmr.Status{Iterations: max(all.Iterations, status.Iterations), Converged: all.Converged && status.Converged}
 	}
+	d.warm = true
 	if ext != nil {
 		for i, cell := range c.cells {
 			ext[cell] = wordsExt[i]

@@ -53,6 +53,7 @@ func share[T any](s []T, i, n int) []T { return s[i*(len(s)/n) : (i+1)*(len(s)/n
 // converged when all have, and reports the iterations of the slowest.
 type DecoderBank struct {
 	decoders []ldpc.Decoder
+	warm     bool // the decoders hold the messages of one page
 }
 
 // NewDecoderBank returns the decoder of so many words. Each word keeps its own
@@ -77,25 +78,26 @@ func NewDecoderBank[D ldpc.Decoder](newDecoder func() (D, error), words int) (*D
 
 // Decode implements [ldpc.Decoder].
 func (b *DecoderBank) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return b.decode(data, ext, llr, false)
+	b.warm = false
+	return b.Resume(data, ext, llr)
 }
 
 // Resume implements [ldpc.Resumer]. Decoders that cannot resume start afresh.
 func (b *DecoderBank) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
-	return b.decode(data, ext, llr, true)
-}
-
-func (b *DecoderBank) decode(data []uint8, ext, llr []float64, resume bool) (tdmr.Status, error) {
 	n := len(b.decoders)
 	if len(data)%n != 0 || len(ext)%n != 0 || len(llr)%n != 0 {
 		return tdmr.Status{}, fmt.Errorf("%w: %d data bits, %d extrinsic LLRs and %d LLRs do not divide among %d words",
 			tdmr.ErrShape, len(data), len(ext), len(llr), n)
 	}
+	// Now, so that no word has gone on before a later one is refused.
+	if err := check.LLRs("LLRs", tdmr.Track(llr)); err != nil {
+		return tdmr.Status{}, err
+	}
 	all := tdmr.Status{Converged: true}
 	for i, d := range b.decoders {
 		decode := d.Decode
-		if warm, ok := d.(ldpc.Resumer); ok && resume {
-			decode = warm.Resume
+		if resumer, ok := d.(ldpc.Resumer); ok && b.warm {
+			decode = resumer.Resume
 		}
 		status, err := decode(share(data, i, n), share(ext, i, n), share(llr, i, n))
 		if err != nil {
@@ -103,5 +105,6 @@ func (b *DecoderBank) decode(data []uint8, ext, llr []float64, resume bool) (tdm
 		}
 		all = tdmr.Status{Iterations: max(all.Iterations, status.Iterations), Converged: all.Converged && status.Converged}
 	}
+	b.warm = true
 	return all, nil
 }
