@@ -66,6 +66,10 @@ func NewTurbo(det detector.Detector, dec ldpc.Decoder, il *Interleaver, cfg Turb
 
 // Receive implements [Receiver]. Its Status counts rounds.
 func (t *Turbo) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
+	if data == nil {
+		// The decoder would take that for leave to write nothing.
+		return tdmr.Status{}, fmt.Errorf("data: %w: nil", tdmr.ErrShape)
+	}
 	detect, decode, prior := t.detect, t.decode, tdmr.LLRs{}
 	for round := 1; ; round++ {
 		if _, err := detect(&t.detected, y, prior); err != nil {

@@ -62,7 +62,7 @@ func TestTurboExchangesExtrinsicLLRs(t *testing.T) {
 		part := &scriptedPart{convergesAt: 4}
 		turbo, err := pipeline.NewTurbo(scriptedDetector{part}, scriptedDecoder{part}, il, cfg)
 		require.NoError(t, err)
-		status, err := turbo.Receive(nil, tdmr.Track(make([]float64, 3)))
+		status, err := turbo.Receive(make([]uint8, 1), tdmr.Track(make([]float64, 3)))
 		require.NoError(t, err)
 		return part, status
 	}
@@ -239,7 +239,7 @@ func TestMismatchedPartsAreRefused(t *testing.T) {
 	require.ErrorIs(t, err, tdmr.ErrParameter)
 	turbo, err := pipeline.NewTurbo(det, dec, small, pipeline.TurboConfig{})
 	require.NoError(t, err)
-	_, err = turbo.Receive(nil, testutil.Normal(testutil.Rand(1), 2, 2, 1))
+	_, err = turbo.Receive(make([]uint8, code.K()), testutil.Normal(testutil.Rand(1), 2, 2, 1))
 	require.ErrorIs(t, err, tdmr.ErrShape)
 	_, err = pipeline.NewLink(code, small, awgn, turbo)
 	require.ErrorIs(t, err, tdmr.ErrShape)
