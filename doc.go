@@ -2,6 +2,20 @@
 // pages of bits, samples and log-likelihood ratios, the [Status] of an
 // iterative method, and the sentinel errors.
 //
+// # Tour
+//
+// Data becomes a page by a code from package ldpc, ldpc2d, sccc, rs or
+// modulation. A channel.Channel turns the page into read-back. Packages timing
+// and equalizer prepare that read-back, a detector.Detector turns it into
+// LLRs, and an ldpc.Decoder turns those into data. Package pipeline joins
+// these parts into turbo and joint receivers, and into a link whose error
+// rates package sim measures and sim/chart draws. Package capacity says what
+// the best code could do, and gbp is generalized belief propagation for any
+// graphical model. Start from examples/quickstart.
+//
+// [ReadPageFile] and [WritePageFile] exchange pages with NumPy, MATLAB and
+// spreadsheets.
+//
 // # Conventions
 //
 // Bit 0 is written as -1 and bit 1 as +1. A log-likelihood ratio (LLR) is
@@ -36,4 +50,8 @@
 // On amd64, hot loops run on AVX2 or AVX-512, chosen when the program starts.
 // The build tag purego selects the portable Go loops that stand beside them.
 // GODEBUG=cpu.avx512f=off and GODEBUG=cpu.avx2=off step down at run time.
+//
+// Noise and LDPC decoding in int8 or float32 give the same bits on every
+// instruction set. Other floating-point kernels agree to rounding, which can
+// change the fate of a frame that is on the edge.
 package tdmr

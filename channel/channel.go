@@ -1,9 +1,3 @@
-// Package channel models the writing and reading of a page.
-//
-// A [Channel] draws read-back for a page of bits. A [Model] is the local
-// likelihood of that read-back, which detectors consume. Constructors take a
-// noise standard deviation; functions such as [SigmaFromEbN0] give it for each
-// definition of SNR.
 package channel
 
 import (

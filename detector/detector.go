@@ -1,4 +1,3 @@
-// Package detector turns read-back samples and prior LLRs into LLRs.
 package detector
 
 import "github.com/gotdmr/tdmr"
