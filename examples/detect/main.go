@@ -12,7 +12,7 @@
 //	exact   exact MAP, for narrow pages
 //	gbp     generalized belief propagation: nearly exact, for masks up to 3x3
 //	rowcol  iterative multi-row/multi-column BCJR, for masks up to 4x4
-//	bp      sum-product on the channel graph, for masks of up to 20 taps
+//	bp      sum-product on the channel graph, for masks of up to 16 taps
 package main
 
 import (
