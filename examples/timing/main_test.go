@@ -33,7 +33,7 @@ func TestLongEachSchemeIsWithinOneDecibelOfPerfect(t *testing.T) {
 }
 
 func TestLongJointGainsOnRoughDrift(t *testing.T) {
-	points := rates(t, "timing-walk", "-curves", "itr|joint", "-x", "0.03", "-frames", "40")
+	points := rates(t, "timing-walk", "-curves", "itr|joint", "-x", "0.02", "-frames", "60")
 	assert.Less(t, sim.Select(points, "joint")[0].BER.High, sim.Select(points, "itr")[0].BER.Low)
 }
 
