@@ -13,8 +13,9 @@ import (
 // the fast way for a code with small circulants or none. It serves one
 // goroutine.
 //
-// Each word gets exactly the result of a [BPDecoder] of the same Config,
-// whatever words accompany it. Where lanes would gain nothing, it is such a
+// Each word gets exactly the result of a [BPDecoder] made with
+// [BatchDecoder.Config], whatever words accompany it; [Fastest] may resolve
+// differently for the two. Where lanes would gain nothing, it is such a
 // decoder: with large circulants, with Float64, with an Offset in Int8, and
 // for a matrix of more than about two million ones.
 type BatchDecoder struct {
