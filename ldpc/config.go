@@ -47,7 +47,9 @@ const (
 	// Int8 is for layered min-sum. Each word is scaled so that the median
 	// magnitude of its LLRs is 16 for checks of 6 bits, rising to 32 for checks
 	// of 24, and LLRs and messages are held within ±63. Extrinsic LLRs thus
-	// saturate from two to four times that median.
+	// saturate from two to four times that median. Known bits do not count toward
+	// the median and are held to ±63 too, so Float32 does better on a code with
+	// light checks that is shortened by half or more.
 	Int8
 	// Float32 holds sum-product messages within ±40, and takes checks of up to
 	// 120 bits for that rule.

@@ -295,3 +295,24 @@ func TestLongInt8HasNoFloor(t *testing.T) {
 		require.Zero(t, frameErrors(t, sectorCode(t), DecoderConfig{Iterations: 30, NoEarlyStop: true}, ebn0, 0, 10000))
 	}
 }
+
+// A detector that clips its LLRs leaves a defect's as the only ordinary ones.
+// They say nothing, and must stay small beside the rest.
+func TestInt8KeepsADefectWeakAmongClippedLLRs(t *testing.T) {
+	code := sectorCode(t)
+	d, got := newDecoder(t, code, DecoderConfig{Arithmetic: Int8}), make([]uint8, code.K())
+	for _, clip := range []float64{20, math.Inf(1)} {
+		rng := testutil.Rand(15)
+		for range 5 {
+			data, word, llr := noisyWord(t, code, 1, rng)
+			for i, bit := range word {
+				if llr[i] = clip * (1 - 2*float64(bit)); rng.Float64() < 0.06 {
+					llr[i] = 0.1 * rng.NormFloat64()
+				}
+			}
+			_, err := d.Decode(got, nil, llr)
+			require.NoError(t, err)
+			require.True(t, slices.Equal(data, got), "clipped at %v", clip)
+		}
+	}
+}

@@ -31,15 +31,18 @@ func MedianTarget(rowWeight float64) float32 {
 //
 // The median is that of a fixed sample. It leaves out erased bits, and the
 // bits that are marked as known: by an infinity, a magnitude from 2^20 up, or
-// the greatest magnitude of the sample, at which clipping piles them up.
+// the greatest magnitude of the sample, at which clipping piles them up. Where
+// such bits are the majority, the target is lower, so that they stand out.
 func ChooseScale[T LLR](llr []T, target float32) float32 {
 	const known, tiny = 0x1p20, 0x1p-100
 	var buffer [64]float32
-	sample := buffer[:0]
+	sample, infinite := buffer[:0], 0
 	// Steps of the golden ratio spread evenly and lock onto no period of the page.
 	for try := range uint32(16 * len(buffer)) {
 		size := float32(math.Abs(float64(llr[uint64(try*0x9e3779b9)*uint64(len(llr))>>32])))
-		if size >= tiny && size <= math.MaxFloat32 {
+		if size > math.MaxFloat32 {
+			infinite++
+		} else if size >= tiny {
 			if sample = append(sample, size); len(sample) == len(buffer) {
 				break
 			}
@@ -49,8 +52,19 @@ func ChooseScale[T LLR](llr []T, target float32) float32 {
 		return 1
 	}
 	slices.Sort(sample)
-	if ordinary, _ := slices.BinarySearch(sample, min(sample[len(sample)-1], known)); ordinary > 0 && sample[0] < known/0x1p10 {
-		sample = sample[:ordinary]
+	ordinary, _ := slices.BinarySearch(sample, min(sample[len(sample)-1], known))
+	if ordinary == 0 || sample[0] >= known/0x1p10 {
+		ordinary = len(sample)
 	}
-	return target / sample[len(sample)/2]
+	median, all := sample[ordinary/2], len(sample)+infinite
+	if 2*ordinary >= all {
+		return target / median
+	}
+	// The other bits may be a defect's and say nothing. The target falls with
+	// their share, but no further than it takes to bring known bits to the limit.
+	scale := max(target*float32(ordinary)/float32(all), 1) / median
+	if all/2 < len(sample) {
+		scale = max(scale, Int8Limit/sample[all/2])
+	}
+	return min(scale, target/median)
 }
