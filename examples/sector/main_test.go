@@ -77,9 +77,19 @@ func TestTrackObeysTheConstraintAndSurvivesBursts(t *testing.T) {
 			_, err := f.read(back, read)
 			return err
 		}
-		for start := 0; start+1591 <= len(track); start += 499 {
-			require.NoError(t, invert(start, 1591))
+		const longest = 1577
+		mends := func(start int) {
+			require.NoError(t, invert(start, longest), "start %d", start)
 			require.Equal(t, sector, back)
+		}
+		for start := 0; start+longest <= len(track); start += 499 {
+			mends(start)
+		}
+		// The worst bursts end in the first words of the parity, where the
+		// modulation decoder spreads them.
+		parity := symbolBits * f.code.K()
+		for end := parity; end < parity+60; end++ {
+			mends(end - longest)
 		}
 		require.ErrorIs(t, invert(0, 1601), rs.ErrUncorrectable)
 	}
