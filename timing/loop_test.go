@@ -148,3 +148,23 @@ func TestPrintedLoopIsEquations66And67(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyThePrintedLoopAmplifiesAnAlternatingError(t *testing.T) {
+	const rows, cols = 400, 256
+	g, gains := newRig(square, 20, 4, cols, Drift{}, FormatConfig{}), gainsOf(0.08, 1)
+	left := func(advance func(*PageLoop, Gains)) float64 {
+		l := must(NewPageLoop(g.in, PageLoopConfig{}))
+		for c := range l.frequency {
+			l.frequency[c].Col = float64(1 - 2*(c%2))
+		}
+		for range rows {
+			for c, phase := range l.phase {
+				l.errors[c] = phase.times(-1)
+			}
+			advance(l, gains)
+		}
+		return math.Abs(l.frequency[cols-1].Col)
+	}
+	assert.InEpsilon(t, rows*gains.Integral/4, math.Log(left((*PageLoop).advanceAsPrinted)), 0.2)
+	assert.Less(t, left((*PageLoop).advance), 0.01)
+}

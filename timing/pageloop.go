@@ -23,6 +23,12 @@ type PageLoopConfig struct {
 	// AsPrinted follows eqs. 66-67 to the letter, with half the integral gain
 	// on each of their two sums. Each diagonal then has a proportional loop of
 	// its own: the jitter is several times greater, and settling is slower.
+	//
+	// That loop is also slowly unstable, at gains that NewPageLoop accepts: the
+	// sum down a column acts on the next column, so an error that alternates
+	// along a row grows by about a quarter of the integral gain with each row.
+	// At the default gains it loses lock after some 1000 to 2000 rows, and at
+	// twice their bandwidth after 300. Keep it to short pages or narrow loops.
 	AsPrinted bool
 }
 
