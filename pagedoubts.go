@@ -13,6 +13,7 @@ type doubts struct {
 	markIsDecimal bool // some mark cannot set off thousands
 	twoColumns    bool // some row cannot be one number with a decimal comma
 	named         bool // names head several columns
+	nameShort     bool // there is one name fewer than there are columns
 
 	countingRow       bool // the first row could be column numbers
 	fromZero          bool
@@ -74,7 +75,9 @@ func (d *doubts) settle(t *table) error {
 	if d.countingRow && rows > 1 && unlikeTheRest && !d.named && !t.indexed && t.cfg.SkipLines == 0 {
 		return t.first.errorf("ambiguous: this may be a row of column numbers; if so, start it with # or set SkipLines, and if not, write its first cell with a decimal mark")
 	}
-	if d.countingColumn && len(t.headings) > 0 && rows >= 3 && cols > 1 && !t.indexed && t.cfg.SkipCols == 0 {
+	// A first column of 1, 2 also starts honest masks.
+	likeLabels := rows >= 3 || d.named && (d.nameShort || rows == 2 && d.firstLabel == 0)
+	if d.countingColumn && len(t.headings) > 0 && likeLabels && cols > 1 && !t.indexed && t.cfg.SkipCols == 0 {
 		return t.first.errorf("ambiguous: the first column may hold row numbers; if so, remove it or set SkipCols, and if not, write its first cell with a decimal mark")
 	}
 	return nil

@@ -41,6 +41,7 @@ var savedTexts = map[string]string{
 	"pandas":               ",0,1,2\n0,1.0,-0.5,0.25\n1,2.0,1500.0,-3.0\n",
 	"pandas with tabs":     "\t0\t1\t2\n0\t1.0\t-0.5\t0.25\n1\t2.0\t1500.0\t-3.0\n",
 	"r":                    "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,-0.5,0.25\n\"2\",2,1500,-3\n",
+	"r write.table":        "\"V1\" \"V2\" \"V3\"\n\"1\" 1 -0.5 0.25\n\"2\" 2 1500 -3\n",
 	"offset in a sheet":    ",,,,\n,1,-0.5,0.25,\n,2,1500,-3,\n",
 }
 
@@ -74,6 +75,8 @@ func TestDoubtfulTextIsRefusedWithItsLine(t *testing.T) {
 		"0,1,2\n0.5,0.1,0.2\n":              "line 1: bad file: ambiguous",
 		"0\n0.5\n0.1\n":                     "line 1: bad file: ambiguous",
 		"i,a,b\n1,.5,2\n2,.1,2\n3,.2,2\n":   "line 2: bad file: ambiguous",
+		"i,a,b\n0,1,.5\n1,.5,.25\n":         "line 2: bad file: ambiguous",
+		"V1 V2\n1 1 .5\n2 .5 .25\n":         "line 2: bad file: ambiguous",
 		"a,1,2\nb,3,4\n":                    "SkipCols",
 		"1 2\nmean 3\n":                     "line 2",
 		"1e999 1\n":                         "line 1",

@@ -119,7 +119,8 @@ func (t *table) checkHeadings() error {
 	for i, heading := range t.headings {
 		all := t.split(heading, t.separator)
 		cells, last := withoutIndent(all), i == len(t.headings)-1
-		if last && len(all) == t.indent+width && len(cells) == width-1 && width > 1 &&
+		// pandas leaves an empty cell above its index, and R's write.table none.
+		if last && (len(all) == t.indent+width || quotesLabels(heading, t.first)) && len(cells) == width-1 && width > 1 &&
 			(countsFrom(cells, 0) || !slices.ContainsFunc(cells, numberLike.MatchString)) {
 			t.indexed = true
 			t.page.Cols--
@@ -127,6 +128,7 @@ func (t *table) checkHeadings() error {
 		}
 		if !slices.ContainsFunc(cells, numberLike.MatchString) {
 			t.doubts.named = last && len(cells) > 1
+			t.doubts.nameShort = last && len(cells) == width-1
 			continue
 		}
 		// A title may hold numbers if it cannot be a row: "Page 3 of 7", "3x3 mask".
@@ -136,6 +138,11 @@ func (t *table) checkHeadings() error {
 		}
 	}
 	return nil
+}
+
+// quotesLabels reports whether a heading is quoted, and of a row only the first cell.
+func quotesLabels(heading, row textLine) bool {
+	return strings.HasPrefix(heading.text, `"`) && strings.HasPrefix(row.text, `"`) && strings.Count(row.text, `"`) == 2
 }
 
 func isTitleLetter(r rune) bool { return r >= 'f' && r <= 'z' || r >= 'F' && r <= 'Z' }
