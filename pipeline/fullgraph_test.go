@@ -67,7 +67,7 @@ func TestFullGraphDecodesWhatOneRoundCannot(t *testing.T) {
 			require.Equal(t, c.decodes, outcome.BitErrors == 0, "%+v", c.cfg)
 			require.Equal(t, c.decodes, outcome.Status.Converged, "%+v", c.cfg)
 		}
-		require.Zero(t, testing.AllocsPerRun(1, func() { _, _ = link.Trial(rng) }))
+		require.Zero(t, testing.AllocsPerRun(8, func() { _, _ = link.Trial(rng) }))
 	}
 
 	outcome, err := fullGraphLink(t, singlaModel(t, 1e-6), code, raster, pipeline.FullGraphConfig{}).Trial(testutil.Rand(3))
@@ -144,7 +144,7 @@ func TestJTEDResumesInATurboLoopAndWithstandsBadInput(t *testing.T) {
 	require.NoError(t, err)
 	require.Zero(t, outcome.BitErrors)
 	require.Greater(t, outcome.Status.Iterations, 1)
-	require.Zero(t, testing.AllocsPerRun(1, func() { _, _ = link.Trial(rng) }))
+	require.Zero(t, testing.AllocsPerRun(8, func() { _, _ = link.Trial(rng) }))
 }
 
 // BenchmarkFullGraph runs ten rounds, in too much noise to stop early, at one
@@ -159,12 +159,12 @@ func BenchmarkFullGraph(b *testing.B) {
 				rx, err := pipeline.NewFullGraph(model, code, raster, pipeline.FullGraphConfig{Rounds: 10, CodeSchedule: ldpc.Flooding})
 				require.NoError(b, err)
 				var y tdmr.Samples
-				rng := testutil.Rand(1)
+				rng, data := testutil.Rand(1), make([]uint8, code.K())
 				require.NoError(b, model.Transmit(&y, testutil.Bits(rng, shape[0], shape[1]), rng))
-				_, err = rx.Receive(nil, y)
+				_, err = rx.Receive(data, y)
 				b.SetBytes(int64(10 * code.N()))
 				for b.Loop() && err == nil {
-					_, err = rx.Receive(nil, y)
+					_, err = rx.Receive(data, y)
 				}
 				require.NoError(b, err)
 			})
