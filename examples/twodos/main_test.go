@@ -27,14 +27,14 @@ func TestLongThresholdsAgreeWithDecodingAndTableII(t *testing.T) {
 		t.Skip("slow: set TDMR_LONG=1")
 	}
 	out := t.TempDir()
-	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out, "-figure", "twodos-thresholds", "-curves", "^(table|serial|decoding)$", "-x", "4,6,9,12"}))
+	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out, "-figure", "twodos-thresholds", "-curves", "^(table|serial|decoding)$", "-x", "4,5,6,9,12,15,30"}))
 	values, err := sim.LoadValues(filepath.Join(out, "twodos-thresholds.csv"))
 	require.NoError(t, err)
 	variance := map[string]map[float64]float64{"table": {}, "serial": {}, "decoding": {}}
 	for _, v := range values {
 		variance[v.Curve][v.X] = v.Y
 	}
-	require.Len(t, variance["serial"], 4)
+	require.Len(t, variance["serial"], 7)
 	for degree, evolved := range variance["serial"] {
 		require.InDelta(t, 1.01, evolved/variance["decoding"][degree], 0.12, "degree %v", degree)
 		if degree > 4 {
