@@ -96,7 +96,7 @@ func run(ctx context.Context, args []string) error {
 				curve("1d", oneD, 42, sim.Range(10.2, 0.2, 11.2), []float64{10, 10.5, 11}),
 				curve("printed", printed, 42, sim.Range(10, 1, 12), []float64{10, 12}),
 				curve("searched", searched, 42, sim.Range(10.2, 0.2, 10.8), []float64{10, 10.5, 11}),
-				curve("searched", searched, 48, sim.Range(11, 0.2, 11.6), []float64{11, 12}),
+				curve("searched", searched, 48, sim.Range(11, 0.2, 11.8), []float64{11, 12}),
 			},
 		},
 		sim.Picture{Name: "defect", Draw: func(_ context.Context, rng *rand.Rand) (sim.Drawing, error) {
