@@ -33,5 +33,5 @@ func TestLongSearchedCodeIsAhead(t *testing.T) {
 	for _, rival := range []string{"1d-42", "printed-42"} {
 		assert.Less(t, sim.Select(points, "searched-42")[0].FER.High, sim.Select(points, rival)[0].FER.Low, rival)
 	}
-	assert.Less(t, measure("searched-42", "11", "600")[0].FER.High, 1e-2)
+	assert.Less(t, measure("searched-42", "11", "2000")[0].FER.High, 1e-2)
 }
