@@ -33,6 +33,10 @@ type DefectFinderConfig struct {
 // best when that is scaled well down. The first finds deep defects, and the
 // second shallow ones too. A small LLR is no cue: in a deep defect, a detector
 // is confident of a chequerboard.
+//
+// Both tests look for a signal that fades towards the model's mean level. They
+// miss a [channel.Defective] defect, which fades towards zero, on a channel whose
+// mean is far from zero, such as TWODOS.
 type DefectFinder struct {
 	model *channel.Model
 	cfg   DefectFinderConfig

@@ -23,7 +23,10 @@ const MaxGPRTaps = 1024
 type Constraint uint8
 
 const (
-	// Monic fixes the tap at the target's anchor, its middle, at 1.
+	// Monic fixes the tap at the target's anchor, its middle, at 1. The error
+	// that it leaves is coloured, so at low SNR a detector behind it can do worse
+	// than a threshold behind a target of one tap. For few errors, choose
+	// [Whitening] or [Causal].
 	Monic Constraint = iota
 	// Causal fixes the first tap at 1, and anchors the target there, so that a
 	// sample depends on its own bit and earlier ones. On a single track this
@@ -85,7 +88,8 @@ type GPR struct {
 // DesignGPR returns the least-squares design for written pages and their
 // read-back, whose shapes give the number of readers and the oversampling.
 // Only windows that lie wholly on a page train the taps. The rest fix the
-// value that stands for the samples off the page.
+// value that stands for the samples off the page. No constant is fitted, so
+// subtract any DC offset from the read-back first.
 //
 // It fails with [tdmr.ErrSingular] on fewer than ten such windows for each
 // tap, or on data too regular to fix the taps.
