@@ -39,7 +39,7 @@ func (s system) density(study *sim.Study) func(context.Context, float64, *sim.Jo
 				if last, err = job.Measure(ctx, curve, float64(rows), stop); err != nil || last.BER.Value <= targetBER {
 					return 0, err
 				}
-				// A row more makes failures at most about three times rarer.
+				// Each row more makes failures roughly three times rarer.
 				return max(stride, int(math.Log(float64(max(stop.Frames, 1))/float64(last.Frames))/math.Log(3)+0.5)), nil
 			}
 		}
@@ -51,7 +51,7 @@ func (s system) density(study *sim.Study) func(context.Context, float64, *sim.Jo
 	}
 }
 
-// fewest returns the fewest rows, to within stride, that pass the full test.
+// fewest returns the fewest rows, to within its last step, that pass in full.
 // It brackets them with a cheap probe, and then climbs. A test returns zero for
 // a pass, or else how many rows it thinks the page is short.
 func fewest(guess, stride int, probe, full func(rows int) (int, error)) (int, error) {
