@@ -28,6 +28,9 @@ func NewArrayCode(size, columnWeight, rowWeight int, cfg CodeConfig) (*Code, err
 // NewRandomQuasiCyclic returns a code of columnWeight by rowWeight circulants
 // of the given size, whose shifts are random but close no 4-cycle. It takes up
 // to 4096 circulants.
+//
+// The symmetry repeats every flaw size times. So at column weight 3 an unlucky
+// draw has a high error floor: prefer one with few 6-cycles; see [Code.Cycles].
 func NewRandomQuasiCyclic(size, columnWeight, rowWeight int, rng *rand.Rand, cfg CodeConfig) (*Code, error) {
 	if err := cmp.Or(checkBlocks(size, columnWeight, rowWeight), check.Rand(rng)); err != nil {
 		return nil, err
