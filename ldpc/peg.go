@@ -15,8 +15,8 @@ type PEGConfig struct {
 	CodeConfig
 	// Girth, if set, is the length of cycle that is long enough. The search
 	// for each edge looks no further, which makes long codes quick. Zero looks
-	// at the whole graph, in time that grows with the square of the ones, and
-	// takes up to 2^18 of them.
+	// at the whole graph, in time that grows with the square of the ones. That,
+	// and a Girth above 10, takes up to 2^18 of them.
 	Girth int
 }
 
@@ -39,8 +39,8 @@ func NewPEG(degrees []int, checks int, rng *rand.Rand, cfg PEGConfig) (*Code, er
 	if cfg.Girth != 0 && (cfg.Girth < 4 || cfg.Girth%2 != 0) {
 		return nil, fmt.Errorf("girth: %w: %d, want an even number from 4", tdmr.ErrParameter, cfg.Girth)
 	}
-	if cfg.Girth == 0 && ones > 1<<18 {
-		return nil, fmt.Errorf("%w: %.0f ones, and the limit without a Girth is %d", tdmr.ErrTooLarge, ones, 1<<18)
+	if (cfg.Girth == 0 || cfg.Girth > 10) && ones > 1<<18 {
+		return nil, fmt.Errorf("%w: %.0f ones, and the limit without a Girth of 10 or less is %d", tdmr.ErrTooLarge, ones, 1<<18)
 	}
 	g := &growth{
 		rows: make([][]int, checks), columns: make([][]int, len(degrees)),

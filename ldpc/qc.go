@@ -27,8 +27,9 @@ func (f *matrixFile) qc(columns, rows, size int) (*Code, error) {
 	f.again = line != nil
 
 	var layers [][]TileShift
-	ones := 0.0
+	ones, spacing := 0.0, 0
 	for r := range rows {
+		before := f.lines.Line()
 		line, err := f.need(fmt.Sprintf("row %d of the %d rows of shifts", r+1, rows))
 		if err != nil {
 			return nil, err
@@ -36,6 +37,10 @@ func (f *matrixFile) qc(columns, rows, size int) (*Code, error) {
 		if len(line) != columns {
 			return nil, f.errorf("%d shifts, and the header says %d columns", len(line), columns)
 		}
+		if r > 1 && r == rows-1 && f.lines.Line()-before > spacing && isPuncturing(line) {
+			return nil, f.errorf("this looks like the puncturing pattern, so a row of shifts is missing; if it is shifts, close the gap above it")
+		}
+		spacing = f.lines.Line() - before
 		var layer []TileShift
 		for tile, s := range line {
 			if s < -1 || int(s) >= size {
@@ -57,12 +62,14 @@ func (f *matrixFile) qc(columns, rows, size int) (*Code, error) {
 	return FromTiles(TileLayout{Rows: 1, Cols: size, Down: 1, Across: columns}, layers, CodeConfig{Punctured: punctured})
 }
 
+func isPuncturing(line []int32) bool { return slices.Min(line) >= 0 && slices.Max(line) == 1 }
+
 func (f *matrixFile) puncturing(columns, size int) (punctured []int, err error) {
 	line, err := f.next()
 	if line == nil {
 		return nil, err
 	}
-	if len(line) != columns || slices.Min(line) < 0 || slices.Max(line) != 1 {
+	if len(line) != columns || !isPuncturing(line) {
 		return nil, f.errorf("after the header's rows of shifts, only a puncturing pattern of %d zeros and ones may follow", columns)
 	}
 	for c := range columns * size {

@@ -146,7 +146,7 @@ func (f *matrixFile) parse(text string) error {
 		switch {
 		case err != nil && !f.started && len(f.numbers) == 0:
 			return nil // a title
-		case err != nil || v != math.Trunc(v):
+		case err != nil || v != math.Trunc(v) || math.IsInf(v, 0):
 			return f.errorf("%.20q is not a whole number", field)
 		case math.Abs(v) > math.MaxInt32 || len(f.numbers) == 2*MaxColumns:
 			return f.onLine(fmt.Errorf("%w: %.20s is past the limit of %d rows or columns", tdmr.ErrTooLarge, field, MaxColumns))

@@ -88,6 +88,7 @@ func TestDamagedFilesNameTheLine(t *testing.T) {
 		{hammingAlist, hammingAlist, "", "line 1"},
 		{smallQC, "2 3 1", "2 5 1", "line 4: bad file: shift 5"},
 		{smallQC, "2 3 1", "2 3", "line 4"},
+		{smallQC, "3 2 5", "3 3 5", "line 6: bad file: this looks like the puncturing pattern"},
 		{smallQC, "1 1 0", "1 2 0", "line 6"},
 		{smallQC, "2 3 1\n\n1 1 0\n", "", "line 3: bad file: the file ends"},
 	} {
