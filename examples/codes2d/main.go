@@ -52,7 +52,7 @@ func figure33() sim.RateFigure {
 		Title: "180x180 bits, five iterations of min-sum", XLabel: ebn0Label, Metric: sim.FER, Target: 1e-3,
 		Stop: sim.Stop{Errors: 50, Frames: 30000}, QuickStop: sim.Stop{Errors: 10, Frames: 300},
 		Curves: []sim.Curve{
-			link.curve("eq80", eq80, 0, append(sim.Range(3.5, 0.2, 4.5), 4.4)),
+			link.curve("eq80", eq80, 0, append(sim.Range(3.5, 0.2, 4.5), 4.4, 4.45)),
 			link.curve("array1d", array, 0, sim.Range(4, 0.2, 5.2)),
 			link.curve("random1d", random1d, 0, append(sim.Range(3.4, 0.2, 4.2), 4.1)),
 			link.curve("random2d", random2d, 0, append(sim.Range(3.4, 0.2, 4.2), 4.1)),
