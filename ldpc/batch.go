@@ -166,14 +166,14 @@ func (e *int8Lanes) load(frame int, llr []float64) {
 
 func (e *int8Lanes) start() {
 	lanes := bp.Lanes[int8]()
-	bp.Transpose(e.In(), e.frames, lanes, len(e.frames)/lanes)
+	bp.Transpose(e.level, e.In(), e.frames, lanes, len(e.frames)/lanes)
 	clear(e.Messages())
 	e.Enter()
 }
 
 func (e *int8Lanes) unload() {
 	lanes := bp.Lanes[int8]()
-	bp.Transpose(e.frames, e.Out(), len(e.frames)/lanes, lanes)
+	bp.Transpose(e.level, e.frames, e.Out(), len(e.frames)/lanes, lanes)
 }
 
 func (e *int8Lanes) decide(bits []uint8, frame int) {

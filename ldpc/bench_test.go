@@ -20,10 +20,11 @@ func reportSpeed(b *testing.B, bitsPerOp int) {
 	b.ReportMetric(float64(b.N)*float64(bitsPerOp)/b.Elapsed().Seconds()/1e6, "Mb/s")
 }
 
+// benchmarkInt8 takes a word that decodes, so the last syndrome is checked in full.
 func benchmarkInt8(b *testing.B, level cpu.Level, code *Code) {
 	d, err := newBPDecoder(level, code, tenIterations)
 	require.NoError(b, err)
-	data, _, llr := noisyWord(b, code, 0.5, testutil.Rand(1))
+	data, _, llr := noisyWord(b, code, 0.48, testutil.Rand(1))
 	whole := make([]int8, len(llr))
 	for i, l := range llr {
 		whole[i] = int8(math.Round(2 * l))

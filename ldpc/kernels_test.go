@@ -18,7 +18,7 @@ import (
 func assortedCodes(t *testing.T) []*Code {
 	rng := testutil.Rand(1)
 	codes := []*Code{socketCode(t, rng, 201, 3, 7)}
-	for _, tile := range [][2]int{{1, 8}, {1, 15}, {1, 17}, {1, 32}, {1, 33}, {1, 63}, {1, 64}, {1, 65}, {1, 131}, {4, 4}, {3, 5}, {9, 1}, {16, 16}, {2, 70}, {13, 11}} {
+	for _, tile := range [][2]int{{1, 8}, {1, 15}, {1, 17}, {1, 32}, {1, 33}, {1, 63}, {1, 64}, {1, 65}, {1, 131}, {4, 4}, {3, 5}, {9, 1}, {16, 16}, {5, 32}, {2, 64}, {2, 70}, {13, 11}} {
 		codes = append(codes, tileCode(t, rng, TileLayout{Rows: tile[0], Cols: tile[1], Down: 2, Across: 4}, 2+rng.IntN(4), 0.25))
 	}
 	punctured, err := FromShifts(19, [][]int{{0, 1, 2, 3, 4}, {-1, -1, -1, -1, -1}, {5, 0, 9, -1, 7}, {3, -1, -1, -1, -1}}, CodeConfig{Punctured: []int{0, 20, 21, 94}})

@@ -26,24 +26,16 @@ func NewBatch[T Number](level cpu.Level, h *gf2.Sparse, rule Rule) Decoder[T] {
 	}
 	d.enter, d.leave = []step{enter}, []step{leave}
 
-	var runs []step
 	messages := 0
-	for r := range h.Rows() {
-		row := h.Row(r)
-		if len(row) == 0 {
-			continue
+	for _, rows := range independentRows(h, h.Rows()) {
+		run := step{degree: len(h.Row(rows[0])), messages: messages, lanes: lanes}
+		for _, r := range rows {
+			for _, bit := range h.Row(r) {
+				at := uint32(int(bit) * lanes)
+				run.edges = append(run.edges, edge{at, at})
+			}
 		}
-		if len(runs) == 0 || runs[len(runs)-1].degree != len(row) {
-			runs = append(runs, step{degree: len(row), messages: messages, lanes: lanes})
-		}
-		run := &runs[len(runs)-1]
-		for _, bit := range row {
-			at := uint32(int(bit) * lanes)
-			run.edges = append(run.edges, edge{at, at})
-		}
-		messages += len(row) * lanes
-	}
-	for _, run := range runs {
+		messages += len(run.edges) * lanes
 		d.layers = append(d.layers, layer{update: run, flood: run})
 		d.addProbes(run)
 	}

@@ -5,35 +5,35 @@ package bp
 import "github.com/gotdmr/tdmr/internal/cpu"
 
 var int8AVX2 = kernelTable[int8]{
-	move:          {moveInt8AVX2, moveInt8WrappedAVX2},
-	parity:        {parityInt8AVX2, parityInt8WrappedAVX2},
-	minSumLayered: {minSumLayeredInt8AVX2, minSumLayeredInt8WrappedAVX2},
+	move:          {plain: moveInt8AVX2, wrapped: moveInt8WrappedAVX2},
+	parity:        {plain: parityInt8AVX2, wrapped: parityInt8WrappedAVX2},
+	minSumLayered: {plain: minSumLayeredInt8AVX2, wrapped: minSumLayeredInt8WrappedAVX2},
 }
 
 var floatAVX2 = kernelTable[float32]{
-	move:               {moveAVX2, moveWrappedAVX2},
-	parity:             {parityAVX2, parityWrappedAVX2},
-	accumulate:         {accumulateAVX2, accumulateWrappedAVX2},
-	minSumLayered:      {minSumLayeredAVX2, minSumLayeredWrappedAVX2},
-	minSumFlooding:     {minSumFloodingAVX2, minSumFloodingWrappedAVX2},
-	sumProductLayered:  {sumProductLayeredAVX2, sumProductLayeredWrappedAVX2},
-	sumProductFlooding: {sumProductFloodingAVX2, sumProductFloodingWrappedAVX2},
+	move:               {plain: moveAVX2, wrapped: moveWrappedAVX2},
+	parity:             {plain: parityAVX2, wrapped: parityWrappedAVX2},
+	accumulate:         {plain: accumulateAVX2, wrapped: accumulateWrappedAVX2},
+	minSumLayered:      {plain: minSumLayeredAVX2, wrapped: minSumLayeredWrappedAVX2},
+	minSumFlooding:     {plain: minSumFloodingAVX2, wrapped: minSumFloodingWrappedAVX2},
+	sumProductLayered:  {plain: sumProductLayeredAVX2, wrapped: sumProductLayeredWrappedAVX2},
+	sumProductFlooding: {plain: sumProductFloodingAVX2, wrapped: sumProductFloodingWrappedAVX2},
 }
 
 var int8AVX512 = kernelTable[int8]{
-	move:          {moveInt8AVX512, moveInt8WrappedAVX512},
-	parity:        {parityInt8AVX512, parityInt8WrappedAVX512},
-	minSumLayered: {minSumLayeredInt8AVX512, minSumLayeredInt8WrappedAVX512},
+	move:          {plain: moveInt8AVX512, wrapped: moveInt8WrappedAVX512},
+	parity:        {plain: parityInt8AVX512, wrapped: parityInt8WrappedAVX512},
+	minSumLayered: {plain: minSumLayeredInt8AVX512, wrapped: minSumLayeredInt8WrappedAVX512, turned: minSumLayeredInt8TurnedAVX512},
 }
 
 var floatAVX512 = kernelTable[float32]{
-	move:               {moveAVX512, moveWrappedAVX512},
-	parity:             {parityAVX512, parityWrappedAVX512},
-	accumulate:         {accumulateAVX512, accumulateWrappedAVX512},
-	minSumLayered:      {minSumLayeredAVX512, minSumLayeredWrappedAVX512},
-	minSumFlooding:     {minSumFloodingAVX512, minSumFloodingWrappedAVX512},
-	sumProductLayered:  {sumProductLayeredAVX512, sumProductLayeredWrappedAVX512},
-	sumProductFlooding: {sumProductFloodingAVX512, sumProductFloodingWrappedAVX512},
+	move:               {plain: moveAVX512, wrapped: moveWrappedAVX512},
+	parity:             {plain: parityAVX512, wrapped: parityWrappedAVX512},
+	accumulate:         {plain: accumulateAVX512, wrapped: accumulateWrappedAVX512},
+	minSumLayered:      {plain: minSumLayeredAVX512, wrapped: minSumLayeredWrappedAVX512},
+	minSumFlooding:     {plain: minSumFloodingAVX512, wrapped: minSumFloodingWrappedAVX512},
+	sumProductLayered:  {plain: sumProductLayeredAVX512, wrapped: sumProductLayeredWrappedAVX512},
+	sumProductFlooding: {plain: sumProductFloodingAVX512, wrapped: sumProductFloodingWrappedAVX512},
 }
 
 func kernelsFor[T Number](level cpu.Level) *kernelTable[T] {
@@ -68,4 +68,22 @@ func quantizeVectors[T LLR](level cpu.Level, dst []int8, src []T, scale float32)
 		}
 	}
 	return n
+}
+
+// transposeVectors returns the size of the corner that it took.
+func transposeVectors(level cpu.Level, dst, src []int8, rows, cols int) (doneRows, doneCols int) {
+	const blockRows, blockCols = 16, 16
+	if level == cpu.Portable {
+		return 0, 0
+	}
+	// Squares of a cache line's side are finished one at a time.
+	doneRows, doneCols = rows&^(blockRows-1), cols&^(blockCols-1)
+	for top := 0; top < doneRows; top += vectorBytes {
+		for c := 0; c < doneCols; c += blockCols {
+			for r := top; r < min(top+vectorBytes, doneRows); r += blockRows {
+				transposeAVX2(&dst[c*rows+r], &src[r*cols+c], rows, cols)
+			}
+		}
+	}
+	return doneRows, doneCols
 }

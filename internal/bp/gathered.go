@@ -30,7 +30,7 @@ func NewGathered(level cpu.Level, h *gf2.Sparse, rule Rule) Decoder[float32] {
 	for i := range staged {
 		staged[i] = edge{uint32(i * floatLanes), uint32(i * floatLanes)}
 	}
-	for _, rows := range independentRows(h) {
+	for _, rows := range independentRows(h, floatLanes) {
 		degree := len(h.Row(rows[0]))
 		d.groups = append(d.groups, step{degree: degree, edges: staged[:degree], messages: len(d.bits), lanes: len(rows)})
 		for i := range degree {
@@ -48,8 +48,9 @@ func NewGathered(level cpu.Level, h *gf2.Sparse, rule Rule) Decoder[float32] {
 }
 
 // independentRows puts each row one rank after the last earlier row with which
-// it shares a bit, and cuts each rank into groups of one degree.
-func independentRows(h *gf2.Sparse) (groups [][]int) {
+// it shares a bit, and cuts each rank into groups of one degree and at
+// most so many rows.
+func independentRows(h *gf2.Sparse, most int) (groups [][]int) {
 	var order []int
 	rank, next := make([]int, h.Rows()), make([]int, h.Cols)
 	for r := range rank {
@@ -67,7 +68,7 @@ func independentRows(h *gf2.Sparse) (groups [][]int) {
 	slices.SortStableFunc(order, compare)
 	for len(order) > 0 {
 		n := 1
-		for n < min(len(order), floatLanes) && compare(order[0], order[n]) == 0 {
+		for n < min(len(order), most) && compare(order[0], order[n]) == 0 {
 			n++
 		}
 		groups, order = append(groups, order[:n]), order[n:]

@@ -95,3 +95,8 @@ func quantizeFloatAVX512(dst *int8, src *float64, n int, scale float32)
 
 //go:noescape
 func quantizeInt8AVX512(dst *int8, src *int8, n int, scale float32)
+
+func minSumLayeredInt8TurnedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+
+//go:noescape
+func transposeAVX2(dst *int8, src *int8, dstStride int, srcStride int)

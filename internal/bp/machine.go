@@ -22,6 +22,8 @@ const (
 	sumProductLimit = 40 // keeps products of two odds clear of denormals
 
 	vectorBytes = 64
+	// scratchSlack is how many vectors past the last edge a kernel may touch.
+	scratchSlack = 5
 )
 
 // Lanes returns the number of lanes in a vector.
@@ -62,11 +64,18 @@ type wrap struct {
 	lanes         uint64
 }
 
-// step is a run of vectors of checks, all of one degree.
+// turn does the work of an edge and its wrap in one fetch, where a vector holds
+// whole rows of a tile: load is the offset of those rows, and order that of a
+// vector which lists the lane that each lane takes.
+type turn struct{ load, order uint32 }
+
+// step is a run of vectors of checks, all of one degree. Those of an update share
+// no bit, since a kernel may begin one before it has finished the last.
 type step struct {
 	degree   int
 	edges    []edge
 	wraps    []wrap // nil, or one for each edge
+	turns    []turn // likewise; only the update of int8 has them
 	messages int    // offset of the first message
 	lanes    int    // lanes from here up hold nothing of use
 }
@@ -94,7 +103,7 @@ func newMachine[T Number](level cpu.Level, rule Rule, arena, messages, maxDegree
 	m := machine[T]{
 		level: level, update: minSumLayered, flooding: rule.Flooding,
 		arena: aligned[T](arena), messages: aligned[T](messages),
-		params:  aligned[float32]((1 + 3*maxDegree) * Lanes[float32]()),
+		params:  aligned[float32]((1 + 3*(maxDegree+scratchSlack)) * Lanes[float32]()),
 		toCheck: make([]T, maxDegree),
 		kernels: kernelsFor[T](level),
 	}
@@ -130,6 +139,9 @@ func (m *machine[T]) run(op operation, s *step) uint64 {
 	}
 	messages := &m.messages[s.messages]
 	edges, checks := &s.edges[0].load, len(s.edges)/s.degree
+	if s.turns != nil {
+		return m.kernels[op].turned(&m.arena[0], messages, edges, &s.turns[0].load, checks, s.degree, &m.params[0])
+	}
 	if s.wraps == nil {
 		return m.kernels[op].plain(&m.arena[0], messages, edges, nil, checks, s.degree, &m.params[0])
 	}
@@ -144,7 +156,7 @@ func (m *machine[T]) runAll(op operation, steps []step) {
 
 type kernel[T Number] func(arena, messages *T, edges, wraps *uint32, checks, degree int, params *float32) uint64
 
-type kernelTable[T Number] [operations]struct{ plain, wrapped kernel[T] }
+type kernelTable[T Number] [operations]struct{ plain, wrapped, turned kernel[T] }
 
 // aligned returns at least one vector of zeros that start on a cache line.
 func aligned[T Number](n int) []T {

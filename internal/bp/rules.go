@@ -1,10 +1,6 @@
 package bp
 
-import (
-	"math"
-
-	"github.com/gotdmr/tdmr/internal/vmath"
-)
+import "math"
 
 // runGo defines what the kernels compute. Lanes are independent, so it takes
 // them one at a time.
@@ -137,31 +133,5 @@ func minSumFloat(p, r []float32, scale, offset float32) {
 			size = toLeast
 		}
 		send(p, r, i, size, sign)
-	}
-}
-
-// weights holds the relative chances that an odd or an even number of some
-// bits are wrong. Unlike the tanh rule, they involve no subtraction, so single
-// precision keeps large LLRs apart.
-type weights struct{ odd, even float32 }
-
-func (w weights) with(odds float32) weights {
-	return weights{w.odd + float32(odds*w.even), w.even + float32(odds*w.odd)}
-}
-
-func sumProduct(p, r, scratch []float32) {
-	n := len(p)
-	odds, odd, even := scratch[:n], scratch[n:2*n], scratch[2*n:3*n]
-	sign, before, after := receive(p, r), weights{even: 1}, weights{even: 1}
-	for i, q := range p {
-		odds[i] = vmath.ScalarExp32(-min(math.Float32frombits(magnitude(q)), sumProductLimit))
-		odd[i], even[i] = before.odd, before.even
-		before = before.with(odds[i])
-	}
-	for i := n - 1; i >= 0; i-- {
-		othersOdd := float32(odd[i]*after.even) + float32(even[i]*after.odd)
-		othersEven := float32(even[i]*after.even) + float32(odd[i]*after.odd)
-		send(p, r, i, min(vmath.ScalarLog32(max(othersEven/othersOdd, 1)), sumProductLimit), sign)
-		after = after.with(odds[i])
 	}
 }

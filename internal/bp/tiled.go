@@ -70,6 +70,12 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 	d.enter = []step{p.raster(in, spare, true), p.pads(leaving), p.moves(entering), p.pads(entering)}
 	d.leave = []step{p.moves(leaving), p.raster(out, spare, false)}
 
+	orders := 0
+	turning := level == cpu.AVX512 && cpu.HasVBMI() && p.lanes == vectorBytes && t.Rows > 1 && p.lanes%t.Cols == 0
+	if turning {
+		orders = p.allocate(t.Cols * p.lanes)
+	}
+
 	now := append([]place(nil), home...)
 	messages, maxDegree := 0, 1
 	for _, blocks := range t.Layers {
@@ -85,6 +91,9 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 		}
 		l := layer{update: p.checks(updating), flood: p.checks(reading), pads: p.pads(updating)}
 		l.update.messages, l.flood.messages = messages, messages
+		if turning {
+			l.update.turns = p.turns(updating, orders)
+		}
 		d.layers = append(d.layers, l)
 		messages += len(l.update.edges) * p.lanes
 		maxDegree = max(maxDegree, len(blocks))
@@ -100,6 +109,10 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 	d.in, d.out = d.arena[in:in+n], d.arena[out:out+n]
 	for lanes, at := range p.patterns {
 		setPattern(d.arena[at:], lanes)
+	}
+	for i := 0; turning && i < t.Cols*p.lanes; i++ {
+		right, lane := i/p.lanes, i%p.lanes
+		d.arena[orders+i] = T(lane - lane%t.Cols + (lane+right)%t.Cols)
 	}
 	return d
 }
@@ -145,7 +158,7 @@ func (p *planner) checks(transfers []transfer) step {
 	s := step{degree: len(transfers), lanes: min(p.lanes, p.Size())}
 	for first := 0; first < p.Size(); first += p.lanes {
 		for _, t := range transfers {
-			down, right := (t.to.down-t.from.down+p.Rows)%p.Rows, (t.to.right-t.from.right+p.Cols)%p.Cols
+			down, right := p.shift(t)
 			load := first + down*p.Cols + right
 			s.edges = append(s.edges, edge{uint32(t.from.at + load%p.Size()), uint32(t.to.at + first)})
 			if p.Rows == 1 {
@@ -166,6 +179,22 @@ func (p *planner) checks(transfers []transfer) step {
 		}
 	}
 	return s
+}
+
+func (p *planner) shift(t transfer) (down, right int) {
+	return (t.to.down - t.from.down + p.Rows) % p.Rows, (t.to.right - t.from.right + p.Cols) % p.Cols
+}
+
+// turns follows the order of checks. The vector for each shift to the right
+// lies at orders.
+func (p *planner) turns(transfers []transfer, orders int) (turns []turn) {
+	for first := 0; first < p.Size(); first += p.lanes {
+		for _, t := range transfers {
+			down, right := p.shift(t)
+			turns = append(turns, turn{uint32(t.from.at + (first+down*p.Cols)%p.Size()), uint32(orders + right*p.lanes)})
+		}
+	}
+	return turns
 }
 
 func (p *planner) moves(transfers []transfer) step {

@@ -19,3 +19,6 @@ func detect() Level {
 
 // HasGFNI reports whether Galois-field instructions accompany the best level.
 func HasGFNI() bool { return best == AVX512 && cpu.X86.HasAVX512GFNI }
+
+// HasVBMI reports whether byte permutations accompany the best level.
+func HasVBMI() bool { return best == AVX512 && cpu.X86.HasAVX512VBMI }

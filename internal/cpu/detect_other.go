@@ -6,3 +6,6 @@ const best = Portable
 
 // HasGFNI reports whether Galois-field instructions accompany the best level.
 func HasGFNI() bool { return false }
+
+// HasVBMI reports whether byte permutations accompany the best level.
+func HasVBMI() bool { return false }

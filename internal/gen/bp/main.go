@@ -21,6 +21,8 @@ type kernel struct {
 	vec.ISA
 	size    uint8 // of an element: 1 or 4
 	wrapped bool
+	// turned kernels take a table of turns in place of the wraps.
+	turned bool
 
 	arena, messages, edges, wraps, checks, params reg.Register
 	// degree and edge count in steps of 8, the size of an entry of edges.
@@ -46,6 +48,8 @@ func main() {
 		quantize(isa, "float64")
 		quantize(isa, "int8")
 	}
+	(&kernel{ISA: vec.AVX512, size: 1, turned: true}).minSumInt8()
+	transpose(vec.AVX2)
 	vec.Generate()
 }
 
@@ -56,6 +60,8 @@ func (k *kernel) start(name string) {
 	}
 	if k.wrapped {
 		name += "Wrapped"
+	} else if k.turned {
+		name += "Turned"
 	}
 	k.Func(name, "func(arena, messages *"+element+", edges, wraps *uint32, checks, degree int, params *float32) uint64")
 	k.arena, k.messages, k.edges, k.wraps = vec.Arg("arena"), vec.Arg("messages"), vec.Arg("edges"), vec.Arg("wraps")
@@ -77,11 +83,30 @@ func (k *kernel) eachCheck(body func()) {
 	for k.half = 0; k.half < width; k.half += k.Bytes {
 		body()
 	}
-	b.ADDQ(k.degree, k.edges)
-	b.LEAQ(op.Mem{Base: k.wraps, Index: k.degree, Scale: 2}, k.wraps)
-	b.LEAQ(op.Mem{Base: k.messages, Index: k.degree, Scale: 8}, k.messages)
+	k.nextCheck()
 	b.DECQ(k.checks)
 	b.JNZ(op.LabelRef("check"))
+}
+
+func (k *kernel) nextCheck() {
+	b.ADDQ(k.degree, k.edges)
+	if k.turned {
+		b.ADDQ(k.degree, k.wraps)
+	} else {
+		b.LEAQ(op.Mem{Base: k.wraps, Index: k.degree, Scale: 2}, k.wraps)
+	}
+	b.LEAQ(op.Mem{Base: k.messages, Index: k.degree, Scale: 8}, k.messages)
+}
+
+// lookAhead returns the next check's edges and messages. The last check gets
+// its own edges, since the table ends there.
+func (k *kernel) lookAhead() (edges, messages reg.Register) {
+	edges, messages = b.GP64(), b.GP64()
+	b.LEAQ(op.Mem{Base: k.messages, Index: k.degree, Scale: 8}, messages)
+	b.LEAQ(op.Mem{Base: k.edges, Index: k.degree, Scale: 1}, edges)
+	b.CMPQ(k.checks, op.Imm(1))
+	b.CMOVQEQ(k.edges, edges)
+	return edges, messages
 }
 
 func (k *kernel) label() op.LabelRef {
@@ -91,14 +116,16 @@ func (k *kernel) label() op.LabelRef {
 	return op.LabelRef(name)
 }
 
-func (k *kernel) eachEdge(body func()) {
+func (k *kernel) eachEdge(body func()) { k.eachEdges(1, body) }
+
+func (k *kernel) eachEdges(step int, body func()) {
 	k.edge = b.GP64()
 	b.XORQ(k.edge, k.edge)
 	loop := k.label()
 	body()
-	b.ADDQ(op.Imm(8), k.edge)
+	b.ADDQ(op.Imm(uint64(8*step)), k.edge)
 	b.CMPQ(k.edge, k.degree)
-	b.JNE(loop)
+	b.JLT(loop)
 }
 
 func (k *kernel) eachEdgeBackward(body func()) {
@@ -122,6 +149,10 @@ func (k *kernel) message() op.Mem {
 }
 
 func (k *kernel) fetch() reg.VecVirtual {
+	if k.turned {
+		entry := op.Mem{Base: k.wraps, Index: k.edge, Scale: 1}
+		return k.Op(b.VPERMB, k.indirect(entry), k.Load(k.indirect(entry.Offset(4))))
+	}
 	v := k.Load(k.indirect(op.Mem{Base: k.edges, Index: k.edge, Scale: 1}))
 	if !k.wrapped {
 		return v

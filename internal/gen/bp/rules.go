@@ -31,37 +31,92 @@ func (k *kernel) negate(v, by, zero, one reg.VecVirtual) reg.VecVirtual {
 	return v
 }
 
-// Between the two passes over a check, each message's cell holds the bit's
-// message to the check.
+// minSumInt8 makes two passes over each check. Between them, each message's
+// cell holds the bit's message to the check. The second pass, which mostly
+// stores, shares its loop with the first pass of the next check, which mostly
+// loads.
 func (k *kernel) minSumInt8() {
 	k.start("minSumLayered")
-	zero, one, ones := k.Zero(), k.Load(vec.U8(1)), k.Load(vec.U8(0xff))
+	zero, one := k.Zero(), k.Load(vec.U8(1))
+	sign, least, second := k.Reg(), k.Reg(), k.Reg()
+	smallest, toOthers, toLeast := k.Reg(), k.Reg(), k.Reg()
 	scale, offset := k.param(paramScaleInt8), k.param(paramOffsetInt8)
-	k.eachCheck(func() {
-		sign, least, second := k.Zero(), k.Op(b.VMOVAPS, ones), k.Op(b.VMOVAPS, ones)
-		k.eachEdge(func() {
-			q := k.Op(b.VPSUBSB, k.message(), k.fetch())
-			b.VMOVUPS(q, k.message())
-			b.VXORPS(q, sign, sign)
-			size := k.Op(b.VPABSB, q)
-			b.VPMINUB(k.Op(b.VPMAXUB, size, least), second, second)
-			b.VPMINUB(size, least, least)
-		})
-		shrink := func(v reg.VecVirtual) reg.VecVirtual {
-			low := k.Op(b.VPMULHRSW, scale, k.Op(b.VPUNPCKLBW, zero, v))
-			high := k.Op(b.VPMULHRSW, scale, k.Op(b.VPUNPCKHBW, zero, v))
-			v = k.Op(b.VPMINUB, vec.U8(int8Limit), k.Op(b.VPSUBUSB, offset, k.Op(b.VPACKUSWB, high, low)))
-			return k.negate(v, sign, zero, one)
+	// Measured on Zen 5, two plain instructions beat VPABSB, whose units are the busiest.
+	abs := func(v reg.VecVirtual) reg.VecVirtual {
+		if k.ISA == vec.AVX2 {
+			return k.Op(b.VPABSB, v)
 		}
-		toOthers, toLeast := shrink(least), shrink(second)
+		return k.Op(b.VPMINUB, v, k.Op(b.VPSUBB, v, zero))
+	}
+	reset := func() {
+		b.VMOVAPS(zero, sign)
+		b.VMOVUPS(vec.U8(0xff), least)
+		b.VMOVAPS(least, second)
+	}
+	receive := func() {
+		q := k.Op(b.VPSUBSB, k.message(), k.fetch())
+		b.VMOVUPS(q, k.message())
+		b.VXORPS(q, sign, sign)
+		size := abs(q)
+		b.VPMINUB(k.Op(b.VPMAXUB, size, least), second, second)
+		b.VPMINUB(size, least, least)
+	}
+	shrink := func(v reg.VecVirtual) reg.VecVirtual {
+		low := k.Op(b.VPMULHRSW, scale, k.Op(b.VPUNPCKLBW, zero, v))
+		high := k.Op(b.VPMULHRSW, scale, k.Op(b.VPUNPCKHBW, zero, v))
+		v = k.Op(b.VPMINUB, vec.U8(int8Limit), k.Op(b.VPSUBUSB, offset, k.Op(b.VPACKUSWB, high, low)))
+		return k.negate(v, sign, zero, one)
+	}
+	conclude := func() {
+		b.VMOVAPS(least, smallest)
+		b.VMOVAPS(shrink(least), toOthers)
+		b.VMOVAPS(shrink(second), toLeast)
+		reset()
+	}
+	send := func() {
+		q := k.Load(k.message())
+		r := k.negate(k.pickEqual(abs(q), smallest, toLeast, toOthers), q, zero, one)
+		p := k.Op(b.VPADDSB, r, q)
+		k.store(p)
+		b.VMOVUPS(k.Op(b.VPSUBB, q, p), k.message())
+	}
+
+	k.half = 0
+	reset()
+	k.eachEdge(receive)
+	b.Label("check")
+	conclude()
+	if k.ISA == vec.AVX2 {
 		k.eachEdge(func() {
-			q := k.Load(k.message())
-			r := k.negate(k.pickEqual(k.Op(b.VPABSB, q), least, toLeast, toOthers), q, zero, one)
-			p := k.Op(b.VPADDSB, r, q)
-			k.store(p)
-			b.VMOVUPS(k.Op(b.VPSUBB, q, p), k.message())
+			k.half = k.Bytes
+			receive()
+			k.half = 0
+			send()
 		})
+		conclude()
+	}
+	lastHalf := width - k.Bytes
+	b.DECQ(k.checks)
+	b.JZ(op.LabelRef("last"))
+	edges, messages := b.GP64(), b.GP64()
+	b.MOVQ(k.edges, edges)
+	b.MOVQ(k.messages, messages)
+	k.nextCheck()
+	k.eachEdge(func() {
+		k.half = 0
+		if !k.wrapped && !k.turned { // Those leave the load units no time for it.
+			b.PREFETCHT0(k.indirect(op.Mem{Base: k.edges, Index: k.edge, Scale: 1}).Offset(2 * width))
+		}
+		receive()
+		previous := *k
+		k.edges, k.messages, k.half = edges, messages, lastHalf
+		send()
+		*k = previous
 	})
+	b.JMP(op.LabelRef("check"))
+	b.Label("last")
+	k.half = lastHalf
+	k.eachEdge(send)
 	k.finish(nil)
 }
 
@@ -106,48 +161,6 @@ func (k *kernel) minSumFloat(layered bool) {
 		k.eachEdge(func() {
 			q := k.Load(k.message())
 			k.send(k.pickEqual(k.abs(q), least, toLeast, toOthers), q, sign, layered)
-		})
-	})
-	k.finish(nil)
-}
-
-// sumProduct gives the long chains of exp and log loops of their own, so that
-// the processor overlaps many edges.
-func (k *kernel) sumProduct(layered bool) {
-	k.start("sumProduct" + schedule(layered))
-	odds, before := b.GP64(), b.GP64()
-	b.LEAQ(op.Mem{Base: k.params, Disp: scratchStart}, odds)
-	b.LEAQ(op.Mem{Base: odds, Index: k.degree, Scale: 8}, before)
-	beforeEven := b.GP64()
-	b.LEAQ(op.Mem{Base: before, Index: k.degree, Scale: 8}, beforeEven)
-	at := func(table reg.Register) op.Mem { return op.Mem{Base: table, Index: k.edge, Scale: 8} }
-	include := func(odd, even, e reg.VecVirtual) {
-		moreOdd, moreEven := k.Op(b.VMULPS, e, even), k.Op(b.VMULPS, e, odd)
-		b.VADDPS(moreOdd, odd, odd)
-		b.VADDPS(moreEven, even, even)
-	}
-	k.eachCheck(func() {
-		sign := k.Zero()
-		k.eachEdge(func() {
-			size := k.Op(b.VMINPS, vec.F32(sumProductLimit), k.receive(sign))
-			b.VMOVUPS(k.Exp32(k.Op(b.VORPS, vec.U32(1<<31), size)), at(odds))
-		})
-		odd, even := k.Zero(), k.Load(vec.F32(1))
-		k.eachEdge(func() {
-			b.VMOVUPS(odd, at(before))
-			b.VMOVUPS(even, at(beforeEven))
-			include(odd, even, k.Load(at(odds)))
-		})
-		odd, even = k.Zero(), k.Load(vec.F32(1))
-		k.eachEdgeBackward(func() {
-			othersOdd := k.Op(b.VADDPS, k.Op(b.VMULPS, at(before), even), k.Op(b.VMULPS, at(beforeEven), odd))
-			othersEven := k.Op(b.VADDPS, k.Op(b.VMULPS, at(beforeEven), even), k.Op(b.VMULPS, at(before), odd))
-			include(odd, even, k.Load(at(odds)))
-			b.VMOVUPS(k.Op(b.VDIVPS, othersOdd, othersEven), at(odds))
-		})
-		k.eachEdge(func() {
-			size := k.Op(b.VMINPS, vec.F32(sumProductLimit), k.Log32(k.Op(b.VMAXPS, vec.F32(1), k.Load(at(odds)))))
-			k.send(size, k.Load(k.message()), sign, layered)
 		})
 	})
 	k.finish(nil)
