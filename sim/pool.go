@@ -124,6 +124,9 @@ type measurement struct {
 	origin  time.Time       // When the point would have started, run in one go.
 	busy    time.Duration
 	err     error
+	// broken marks an err that is a frame's. After any other, such as Ctrl-C,
+	// the chunks under way are still recorded.
+	broken bool
 }
 
 type chunk struct {
@@ -228,7 +231,7 @@ func (m *measurement) accept(start int64, c chunk) {
 	m.seen.add(c.sum.counts)
 	m.waiting[start] = c
 	rec, t := m.record, &m.record.Tally
-	for !m.ended() {
+	for rec.Stopped == Unfinished && !m.broken {
 		c, ok := m.waiting[t.Frames]
 		if !ok {
 			break
@@ -249,7 +252,7 @@ func (m *measurement) accept(start int64, c chunk) {
 		m.busy += c.took
 		rec.Elapsed = time.Since(m.origin)
 		if rec.settle(m.quota); rec.Stopped == Unfinished && c.err != nil {
-			m.err = fmt.Errorf("%v: %w", rec.pointKey, c.err)
+			m.err, m.broken = fmt.Errorf("%v: %w", rec.pointKey, c.err), true
 		}
 	}
 }
