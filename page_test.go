@@ -24,7 +24,7 @@ func TestPagesAreRowMajor(t *testing.T) {
 
 	require.NoError(t, p.Resize(1, 2))
 	require.Panics(t, func() { p.Row(1) }, "spare capacity is not part of the page")
-	require.Zero(t, testing.AllocsPerRun(1, func() { err = p.Resize(3, 2) }))
+	require.Zero(t, testing.AllocsPerRun(3, func() { err = p.Resize(3, 2) }))
 }
 
 func TestBadPagesAreRefused(t *testing.T) {

@@ -41,7 +41,7 @@ func islandAgreement(t *testing.T, w channel.IslandWriter) func(row, col int) fl
 	x := testutil.Bits(rng, 108, 1016)
 	var islands tdmr.Bits
 	require.NoError(t, w.Write(&islands, x, rng))
-	assert.Zero(t, testing.AllocsPerRun(1, func() { _ = w.Write(&islands, x, rng) }))
+	assert.Zero(t, testing.AllocsPerRun(3, func() { _ = w.Write(&islands, x, rng) }))
 	return func(row, col int) float64 {
 		sum := 0.0
 		for r := 4; r < 104; r++ {

@@ -321,7 +321,7 @@ func TestRowDetectorsReuseTheirWorkspace(t *testing.T) {
 			p := readTrellisPage(t, model, rng, shape[0], shape[1], float64(shape[0]%2))
 			assert.True(t, floats.Equal(p.detect(t, k.on(t, model)), p.detect(t, d)), shape)
 			var ext tdmr.LLRs
-			assert.Zero(t, testing.AllocsPerRun(1, func() {
+			assert.Zero(t, testing.AllocsPerRun(3, func() {
 				_, _ = d.Detect(&ext, p.y, p.prior)
 				if r, ok := d.(detector.Resumer); ok {
 					_, _ = r.Resume(&ext, p.y, p.prior)

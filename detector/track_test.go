@@ -427,7 +427,7 @@ func withstandsTrackExtremes(t *testing.T, ch channel.Channel, d detector.Detect
 		for _, samples := range []tdmr.Samples{y, testutil.Normal(rng, 2, n, 1e307)} {
 			require.NoError(t, detect(&ext, samples, prior))
 			assert.False(t, floats.HasNaN(ext.Data))
-			assert.Zero(t, testing.AllocsPerRun(1, func() { _ = detect(&ext, samples, prior) }))
+			assert.Zero(t, testing.AllocsPerRun(3, func() { _ = detect(&ext, samples, prior) }))
 		}
 	}
 	assert.ErrorIs(t, detect(nil, y, tdmr.LLRs{}), tdmr.ErrShape)

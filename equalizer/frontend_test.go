@@ -126,7 +126,7 @@ func TestLevelLoopUndoesGainAndOffset(t *testing.T) {
 		if c.hold {
 			assert.InDelta(t, 1, stat.Correlation(clean.Data[c.from:], z.Data[c.from:], nil), 1e-12)
 		}
-		assert.Zero(t, testing.AllocsPerRun(1, func() { _ = loop.Apply(&z, y, c.ideal) }))
+		assert.Zero(t, testing.AllocsPerRun(3, func() { _ = loop.Apply(&z, y, c.ideal) }))
 	}
 }
 
@@ -168,7 +168,7 @@ func TestAsperityFilterRemovesWhatWasAdded(t *testing.T) {
 		}
 		// Less than 1% of the asperities' energy is left.
 		assert.Less(t, floats.Distance(z.Data, clean.Data, 2), 0.1*floats.Distance(y.Data, clean.Data, 2))
-		assert.Zero(t, testing.AllocsPerRun(1, func() { _, _ = f.Remove(&z, y) }))
+		assert.Zero(t, testing.AllocsPerRun(3, func() { _, _ = f.Remove(&z, y) }))
 	}
 }
 

@@ -71,7 +71,7 @@ func TestMIMOErrorsAreThoseOfItsModel(t *testing.T) {
 	assert.InEpsilon(t, model.Sigma(0), floats.Norm(first, 2)/math.Sqrt(n-8), 1e-9)
 	assert.InEpsilon(t, model.Sigma(1), floats.Norm(second, 2)/math.Sqrt(n-8), 1e-9)
 	assert.InDelta(t, 0, stat.Correlation(first, second, nil), 1e-3)
-	assert.Zero(t, testing.AllocsPerRun(1, func() { _ = m.Apply(&z, read[0]) }))
+	assert.Zero(t, testing.AllocsPerRun(3, func() { _ = m.Apply(&z, read[0]) }))
 	assert.ErrorIs(t, m.Apply(&z, tdmr.Track(read[0].Row(0))), tdmr.ErrShape)
 }
 

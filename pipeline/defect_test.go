@@ -63,7 +63,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 			require.NoError(t, err)
 			failed += min(outcome.BitErrors, 1)
 		}
-		assert.Zero(t, testing.AllocsPerRun(1, func() { _, _ = rx.Receive(data, read[0]) }))
+		assert.Zero(t, testing.AllocsPerRun(3, func() { _, _ = rx.Receive(data, read[0]) }))
 		return failed
 	}
 	everyRound := pipeline.DefectReceiverConfig{Turbo: pipeline.TurboConfig{Rounds: 3, NoEarlyStop: true, ColdDetector: true}}

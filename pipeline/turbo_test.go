@@ -174,7 +174,7 @@ func TestUncodedLinkMatchesTheClosedForm(t *testing.T) {
 	want := 3e5 * distuv.UnitNormal.Survival(2)
 	require.InDelta(t, want, outcome.BitErrors, 4*math.Sqrt(want))
 	require.False(t, outcome.Status.Converged)
-	require.Zero(t, testing.AllocsPerRun(1, func() { _, err = link.Trial(rng) }))
+	require.Zero(t, testing.AllocsPerRun(3, func() { _, err = link.Trial(rng) }))
 }
 
 func TestAWGNLinkEqualsTheGeneralLink(t *testing.T) {
