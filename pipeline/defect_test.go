@@ -55,6 +55,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 	require.NoError(t, err)
 
 	data := make([]uint8, code.K())
+	const allocRuns = 3 // and one more to warm up
 	failures := func(rx *pipeline.DefectReceiver, ch channel.Channel) (failed int) {
 		link, err := pipeline.NewLink(code, il, ch, rx)
 		require.NoError(t, err)
@@ -63,7 +64,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 			require.NoError(t, err)
 			failed += min(outcome.BitErrors, 1)
 		}
-		assert.Zero(t, testing.AllocsPerRun(3, func() { _, _ = rx.Receive(data, read[0]) }))
+		assert.Zero(t, testing.AllocsPerRun(allocRuns, func() { _, _ = rx.Receive(data, read[0]) }))
 		return failed
 	}
 	everyRound := pipeline.DefectReceiverConfig{Turbo: pipeline.TurboConfig{Rounds: 3, NoEarlyStop: true, ColdDetector: true}}
@@ -76,7 +77,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 	rx, err = pipeline.NewDefectReceiver(design, sova, blind, decoder, il, everyRound)
 	require.NoError(t, err)
 	assert.Greater(t, failures(rx, defect), pages/2)
-	assert.Equal(t, pages+2, blind.calls, "flags come from the first round alone")
+	assert.Equal(t, pages+allocRuns+1, blind.calls, "flags come from the first round alone")
 
 	_, err = rx.Receive(data, tdmr.Samples{})
 	assert.ErrorIs(t, err, tdmr.ErrShape)

@@ -49,8 +49,8 @@ func TestBadFlags(t *testing.T) {
 
 // TestLongPublishedCurves repeats AFF3CT's reference curves down to the first
 // point below FER 1e-3. Both sides are samples, so each rate must agree within
-// 3.5 standard errors of the difference: over all 80 comparisons, a right
-// decoder fails with a chance under 4%.
+// 3.5 standard errors of the difference: over all 102 comparisons, a right
+// decoder fails with a chance under 5%.
 func TestLongPublishedCurves(t *testing.T) {
 	dir := os.Getenv("TDMR_REFERENCE_DIR")
 	if dir == "" || os.Getenv("TDMR_LONG") == "" {
