@@ -1,7 +1,6 @@
 package channel
 
 import (
-	"fmt"
 	"math/bits"
 	"math/rand/v2"
 	"sync"
@@ -114,9 +113,4 @@ func pooledBits(pool *sync.Pool) *tdmr.Bits {
 	return new(tdmr.Bits)
 }
 
-func checkInnerChannel(inner Channel) error {
-	if inner == nil {
-		return fmt.Errorf("inner channel: %w: nil", tdmr.ErrParameter)
-	}
-	return nil
-}
+func checkInnerChannel(inner Channel) error { return check.Present("inner channel", inner) }

@@ -18,7 +18,7 @@ type EncoderBank struct {
 
 // NewEncoderBank returns the encoder of so many words of enc.
 func NewEncoderBank(enc ldpc.Encoder, words int) (*EncoderBank, error) {
-	if err := present("encoder", enc); err != nil {
+	if err := check.Present("encoder", enc); err != nil {
 		return nil, err
 	}
 	if err := check.Range("words", words, 1, tdmr.MaxCells/max(enc.N(), 1)); err != nil {

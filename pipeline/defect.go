@@ -43,7 +43,7 @@ type DefectReceiver struct {
 // NewDefectReceiver returns the receiver for words that il has laid out on
 // pages. det and finder see the output of eq, or the read-back if eq is nil.
 func NewDefectReceiver(eq Equalizer, det detector.Detector, finder DefectFinder, dec ldpc.Decoder, il *Interleaver, cfg DefectReceiverConfig) (*DefectReceiver, error) {
-	if err := cmp.Or(present("detector", det), present("defect finder", finder)); err != nil {
+	if err := cmp.Or(check.Present("detector", det), check.Present("defect finder", finder)); err != nil {
 		return nil, err
 	}
 	e := &eraser{Detector: det, finder: finder, again: det.Detect}

@@ -7,6 +7,7 @@ import (
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/detector"
+	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/ldpc"
 )
 
@@ -34,7 +35,7 @@ type FullGraphConfig struct {
 func NewFullGraph(model *channel.Model, code *ldpc.Code, il *Interleaver, cfg FullGraphConfig) (*Turbo, error) {
 	cfg.Channel.Iterations = cmp.Or(cfg.Channel.Iterations, 1)
 	det, err := detector.NewSumProduct(model, cfg.Channel)
-	if err := cmp.Or(err, present("interleaver", il)); err != nil {
+	if err := cmp.Or(err, check.Present("interleaver", il)); err != nil {
 		return nil, err
 	}
 	dec, err := ldpc.NewBPDecoder(code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Schedule: cfg.CodeSchedule, Iterations: cmp.Or(cfg.CodeIterations, 1)})

@@ -85,7 +85,7 @@ func NewJoint(model *channel.Model, code *ldpc.Code, il *Interleaver, cfg JointC
 
 // wordsOnPage returns the number of words of code that il lays out.
 func wordsOnPage(code *ldpc.Code, il *Interleaver) (int, error) {
-	if err := cmp.Or(present("code", code), present("interleaver", il)); err != nil {
+	if err := cmp.Or(check.Present("code", code), check.Present("interleaver", il)); err != nil {
 		return 0, err
 	}
 	if code.N() == 0 || il.N() == 0 || il.N()%code.N() != 0 {
@@ -120,7 +120,7 @@ func (j *Joint) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
 }
 
 func checkPageAndData(il *Interleaver, y tdmr.Samples, data []uint8, dataBits int) error {
-	if err := present("interleaver", il); err != nil {
+	if err := check.Present("interleaver", il); err != nil {
 		return err
 	}
 	return cmp.Or(check.Shape("read-back", y, il.rows, il.cols), check.Len("data", data, dataBits))

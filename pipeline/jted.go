@@ -71,7 +71,7 @@ func NewJTED(model *channel.Model, cfg JTEDConfig) (*JTED, error) {
 // converged if the detector's last turn did.
 func (j *JTED) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
 	j.resumable = false
-	if err := cmp.Or(present("engine's detector", j.detector), check.Page("read-back", y)); err != nil {
+	if err := cmp.Or(check.Present("engine's detector", j.detector), check.Page("read-back", y)); err != nil {
 		return tdmr.Status{}, err
 	}
 	if err := cmp.Or(j.detected.Resize(y.Rows, y.Cols), j.prior.Resize(y.Rows, y.Cols)); err != nil {

@@ -29,7 +29,7 @@ type Link struct {
 // NewLink returns the link that encodes data, lays the word out on a page,
 // sends it through ch, and hands the read-back to rx.
 func NewLink(enc ldpc.Encoder, il *Interleaver, ch channel.Channel, rx Receiver) (*Link, error) {
-	if err := cmp.Or(present("encoder", enc), present("interleaver", il), present("channel", ch), present("receiver", rx)); err != nil {
+	if err := cmp.Or(check.Present("encoder", enc), check.Present("interleaver", il), check.Present("channel", ch), check.Present("receiver", rx)); err != nil {
 		return nil, err
 	}
 	if enc.N() != il.N() {
@@ -48,7 +48,7 @@ func NewLink(enc ldpc.Encoder, il *Interleaver, ch channel.Channel, rx Receiver)
 // them by the signs of a detector's LLRs.
 func NewUncodedLink(rows, cols int, ch channel.Channel, det detector.Detector) (*Link, error) {
 	raster, err := NewRaster(rows, cols)
-	if err := cmp.Or(err, present("detector", det)); err != nil {
+	if err := cmp.Or(err, check.Present("detector", det)); err != nil {
 		return nil, err
 	}
 	return NewLink(noCode(raster.N()), raster, ch, &slicer{detector: det, rows: rows, cols: cols})

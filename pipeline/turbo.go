@@ -45,7 +45,7 @@ type Turbo struct {
 // NewTurbo returns the receiver for words that il has laid out on pages.
 func NewTurbo(det detector.Detector, dec ldpc.Decoder, il *Interleaver, cfg TurboConfig) (*Turbo, error) {
 	if err := cmp.Or(
-		present("detector", det), present("decoder", dec), present("interleaver", il),
+		check.Present("detector", det), check.Present("decoder", dec), check.Present("interleaver", il),
 		check.NonNegative("rounds", float64(cfg.Rounds)), check.Range("feedback", cfg.Feedback, 0, 1),
 	); err != nil {
 		return nil, err
