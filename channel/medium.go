@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/grainmap"
 )
@@ -143,7 +144,7 @@ func (m *Medium) Grains(row, col int) iter.Seq[Grain] {
 		if m.grains == nil {
 			return
 		}
-		r, c := wrapIndex(row, m.rows), wrapIndex(col, m.cols)
+		r, c := buffer.Wrap(row, m.rows), buffer.Wrap(col, m.cols)
 		var cutter grainmap.Cutter
 		for _, i := range m.grainsOf(r*m.cols + c) {
 			p := m.grains.Centres[i]
@@ -159,6 +160,3 @@ func (m *Medium) Grains(row, col int) iter.Seq[Grain] {
 }
 
 func (m *Medium) grainsOf(cell int) []int32 { return m.byCell[m.first[cell]:m.first[cell+1]] }
-
-// wrapIndex returns i modulo n, from 0 to n-1.
-func wrapIndex(i, n int) int { return (i%n + n) % n }

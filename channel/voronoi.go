@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/noise"
@@ -156,7 +157,7 @@ func (v *Voronoi) ReadAt(dst *tdmr.Samples, x tdmr.Bits, row, col int) error {
 	if err := dst.Resize(x.Rows*readers, x.Cols*v.oversampling); err != nil {
 		return err
 	}
-	row, col = wrapIndex(row, m.rows), wrapIndex(col, m.cols)
+	row, col = buffer.Wrap(row, m.rows), buffer.Wrap(col, m.cols)
 	scratch := voronoiScratch.Get().(*[]float32)
 	defer voronoiScratch.Put(scratch)
 	for i, h := range v.responses {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/grainmap"
 )
 
@@ -159,9 +160,9 @@ func (in *domainIntegrator) integrate(edges []domainEdge) {
 
 // store hands the weights of the bit in a cell to the samples that sense it.
 func (in *domainIntegrator) store(m *Medium, row, col int) {
-	firstCol := wrapIndex(col-in.down.first, m.cols)
+	firstCol := buffer.Wrap(col-in.down.first, m.cols)
 	for a := range in.cross.taps {
-		weights, c := in.row(wrapIndex(row-in.cross.first-a, m.rows)), firstCol
+		weights, c := in.row(buffer.Wrap(row-in.cross.first-a, m.rows)), firstCol
 		for k := a * in.down.taps; k < (a+1)*in.down.taps; k++ {
 			w := in.sums[k]
 			in.mean[k] += w

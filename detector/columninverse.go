@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 )
 
 // columnInverse undoes a filter that acts down the columns of a page,
@@ -79,7 +80,7 @@ func inverseDiagonal(u blas64.TriangularBand) []float64 {
 // solve estimates z, which has the shape of y.
 func (v *columnInverse) solve(z, y tdmr.Samples) {
 	clear(z.Data)
-	v.row = sized(v.row, y.Cols)
+	v.row = buffer.Sized(v.row, y.Cols)
 	for r := range y.Rows {
 		known := 0.0
 		for a, tap := range v.taps {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/lanes"
@@ -159,9 +160,9 @@ func (d *ColumnRow) start(y tdmr.Samples) error {
 	}
 	d.pageShape, d.origin, d.height, d.width = pageShape{y.Rows, y.Cols}, channel.Offset{Row: top, Col: left}, height, width
 	n, longest := height/lanes.Width*width, max(height, width)
-	d.y, d.prior = sized(d.y, n), sized(d.prior, 2*n)
-	d.fromRows, d.fromColumns = sized(d.fromRows, n*d.symbols), sized(d.fromColumns, n*d.symbols)
-	d.heard, d.evidence, d.scratch = sized(d.heard, longest*d.symbols), sized(d.evidence, longest*d.symbols), sized(d.scratch, longest)
+	d.y, d.prior = buffer.Sized(d.y, n), buffer.Sized(d.prior, 2*n)
+	d.fromRows, d.fromColumns = buffer.Sized(d.fromRows, n*d.symbols), buffer.Sized(d.fromColumns, n*d.symbols)
+	d.heard, d.evidence, d.scratch = buffer.Sized(d.heard, longest*d.symbols), buffer.Sized(d.evidence, longest*d.symbols), buffer.Sized(d.scratch, longest)
 	transposeInto(&d.transposed, y)
 	for g := range width / lanes.Width {
 		d.sampleColumns(g).Gather(laneSlot(d.y, g, height), d.transposed, 0)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/lanes"
 	"github.com/gotdmr/tdmr/internal/trellis"
@@ -132,7 +133,7 @@ func (d *DecisionFeedback) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLR
 			return tdmr.Status{}, err
 		}
 	}
-	d.posterior = tdmr.LLRs{Rows: y.Rows, Cols: y.Cols, Data: sized(d.posterior.Data, len(y.Data))}
+	d.posterior = tdmr.LLRs{Rows: y.Rows, Cols: y.Cols, Data: buffer.Sized(d.posterior.Data, len(y.Data))}
 	clear(d.posterior.Data[copy(d.posterior.Data, prior.Data):])
 	clear(dst.Data)
 	for r := range y.Rows {
@@ -153,15 +154,15 @@ func (d *DecisionFeedback) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLR
 // branchMetrics fills d.gamma from row s of the samples.
 func (d *DecisionFeedback) branchMetrics(v *feedbackView, y tdmr.Samples, s int) {
 	n := laneGroups(y.Cols)
-	d.y, d.gain, d.llr = sized(d.y, n), sized(d.gain, n), sized(d.llr, n)
-	d.likelihoods, d.gamma = sized(d.likelihoods, n*v.densities.Len()), sized(d.gamma, n*v.register.Branches())
+	d.y, d.gain, d.llr = buffer.Sized(d.y, n), buffer.Sized(d.gain, n), buffer.Sized(d.llr, n)
+	d.likelihoods, d.gamma = buffer.Sized(d.likelihoods, n*v.densities.Len()), buffer.Sized(d.gamma, n*v.register.Branches())
 	copyRun(lanes.Flat(d.y), y, s, 0, 0)
 	lanes.Fill(d.gain, lanes.Splat(1))
 	v.densities.Likelihoods(d.likelihoods, d.y, d.gain)
 	d.tables = append(d.tables[:0], d.likelihoods)
 	for k, o := range v.others {
 		copyRun(lanes.Flat(d.llr), d.posterior, s+o.Row, o.Col, d.border)
-		d.weights[k] = sized(d.weights[k], 2*n)
+		d.weights[k] = buffer.Sized(d.weights[k], 2*n)
 		lanes.Weights(d.level, d.weights[k], d.llr)
 		d.tables = append(d.tables, d.weights[k])
 	}
@@ -171,7 +172,7 @@ func (d *DecisionFeedback) branchMetrics(v *feedbackView, y tdmr.Samples, s int)
 // detectRow writes the extrinsic LLRs of row r of the bits.
 func (d *DecisionFeedback) detectRow(dst []float64, v *feedbackView, r int) error {
 	first, steps := bitSpan(v.left, v.right, len(dst))
-	d.prior, d.ext = sized(d.prior, steps), sized(d.ext, steps)
+	d.prior, d.ext = buffer.Sized(d.prior, steps), buffer.Sized(d.ext, steps)
 	copyRun(d.prior, d.posterior, r, first, d.border)
 	_, err := d.work.BCJR(d.ext, trellis.Problem{
 		Trellis: v.register, Steps: steps, Arithmetic: trellis.Linear, Prior: d.prior,

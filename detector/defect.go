@@ -6,6 +6,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -109,7 +110,7 @@ func (f *DefectFinder) Find(dst *tdmr.Bits, y tdmr.Samples, llr tdmr.LLRs) (cell
 
 // markSquares sets flags to the union of the defective squares.
 func (f *DefectFinder) markSquares(flags tdmr.Bits, y tdmr.Samples) {
-	f.margins = sized(f.margins, len(y.Data))
+	f.margins = buffer.Sized(f.margins, len(y.Data))
 	for r := range y.Rows {
 		for c, sample := range y.Row(r) {
 			sample -= f.offset
@@ -139,7 +140,7 @@ func (f *DefectFinder) markSquares(flags tdmr.Bits, y tdmr.Samples) {
 // eachRegion finds the edge-connected regions of cells that hold value, and
 // inverts those for which flip says so.
 func (f *DefectFinder) eachRegion(flags tdmr.Bits, value uint8, flip func(size int) bool) {
-	f.seen, f.region = sized(f.seen, len(flags.Data)), sized(f.region, len(flags.Data))
+	f.seen, f.region = buffer.Sized(f.seen, len(flags.Data)), buffer.Sized(f.region, len(flags.Data))
 	clear(f.seen)
 	cols, size := int32(flags.Cols), 0
 	visit := func(cell int32) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/trellis"
 	"github.com/gotdmr/tdmr/internal/vmath"
 )
@@ -114,7 +115,7 @@ func (d *ExactMAP) plan(rows, cols int) error {
 	}
 	scan.attach(d.stencil)
 	d.scan, d.register, d.start = scan, register, register.Known(0)
-	d.prior, d.ext = sized(d.prior, rows*cols), sized(d.ext, rows*cols)
+	d.prior, d.ext = buffer.Sized(d.prior, rows*cols), buffer.Sized(d.ext, rows*cols)
 	return nil
 }
 
@@ -196,7 +197,7 @@ func (d *ExactMAP) tabulate(i int) (likeliest int) {
 			d.settings = append(d.settings, pattern|1<<k)
 		}
 	}
-	d.table = sized(d.table, len(d.settings))
+	d.table = buffer.Sized(d.table, len(d.settings))
 	return d.likelihoods.relative(d.table, d.y.Data[i], d.settings)
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 )
 
 // FourGrainPrinted is the two-row, 39-state BCJR detector of Carosino et al.,
@@ -54,7 +55,7 @@ func (d *FourGrainPrinted) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLR
 	if _, err := d.page.weigh(dst, prior); err != nil {
 		return tdmr.Status{}, err
 	}
-	d.feedback, d.alpha = grainResized(d.feedback, y.Cols), grainResized(d.alpha, y.Cols+1)
+	d.feedback, d.alpha = buffer.Sized(d.feedback, y.Cols), buffer.Sized(d.alpha, y.Cols+1)
 	for c := range d.feedback {
 		d.feedback[c] = printedFeedback{underNeither: 1}
 	}

@@ -3,10 +3,10 @@ package detector
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/mosaic"
 )
 
@@ -66,11 +66,9 @@ type grainRowOdds struct {
 
 // reset forgets the trellises of the last page.
 func (g *grainStrips) reset(strips, cells int) {
-	g.kept, g.isKept, g.room = grainResized(g.kept, strips), grainResized(g.isKept, strips), min(cells, keptGrainCells)
+	g.kept, g.isKept, g.room = buffer.Sized(g.kept, strips), buffer.Sized(g.isKept, strips), min(cells, keptGrainCells)
 	clear(g.isKept)
 }
-
-func grainResized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // solve writes to dst, for each cell of s, the ratio of the likelihoods that
 // its bit is and is not the one read.
@@ -87,7 +85,7 @@ func (g *grainStrips) solve(dst tdmr.LLRs, p *grainPage, s grainStrip) error {
 	if err != nil {
 		return err
 	}
-	g.weights, g.cavity = grainResized(g.weights, dst.Cols), grainResized(g.cavity, dst.Cols)
+	g.weights, g.cavity = buffer.Sized(g.weights, dst.Cols), buffer.Sized(g.cavity, dst.Cols)
 	g.weigh(p, s)
 	if col := g.solver.Solve(g.cavity, g.weights, t); col >= 0 {
 		return errNoTiling(s.first, col)
@@ -119,7 +117,7 @@ func (g *grainStrips) trellis(p *grainPage, s grainStrip) (*mosaic.Trellis, erro
 func (g *grainStrips) findOptions(p *grainPage, s grainStrip) {
 	const single, tall = 1 << mosaic.Single, 1<<mosaic.Vertical | 1<<mosaic.Square
 	height, cols := s.height(), p.bits.Cols
-	g.options = grainResized(g.options, height*cols)
+	g.options = buffer.Sized(g.options, height*cols)
 	for i := range height {
 		r := s.first - s.top() + i
 		odds := &g.odds[i].at
@@ -240,7 +238,7 @@ func (g *grainStrips) ratios(dst []float64, s grainStrip, r int) {
 
 func (g *grainStrips) sendUp(dst []grainMessage, p *grainPage, s grainStrip) {
 	agree := p.agree.Row(s.first)
-	g.raw = grainResized(g.raw, len(dst))
+	g.raw = buffer.Sized(g.raw, len(dst))
 	for c := range g.raw {
 		vertical, square := g.tallCavity(c, 0)
 		g.raw[c] = grainMessage{g.cavity[c][mosaic.Single], vertical * agree[c], square * agree[min(c+1, len(agree)-1)]}
@@ -250,7 +248,7 @@ func (g *grainStrips) sendUp(dst []grainMessage, p *grainPage, s grainStrip) {
 
 func (g *grainStrips) sendDown(dst []grainMessage, s grainStrip) {
 	row := s.height() - 2
-	g.raw = grainResized(g.raw, len(dst))
+	g.raw = buffer.Sized(g.raw, len(dst))
 	for c := range g.raw {
 		q := &g.odds[row].at[0]
 		if c == len(dst)-1 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/segments"
 	"github.com/gotdmr/tdmr/internal/track"
@@ -102,7 +103,7 @@ func (d *JointTracks) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (t
 		out := &d.outputs[o]
 		out.y = track.Clip(&out.clipped, y.Row(o), out.scale)
 	}
-	d.ext, d.prior = sized(d.ext, len(dst.Data)), sized(d.prior, len(prior.Data))
+	d.ext, d.prior = buffer.Sized(d.ext, len(dst.Data)), buffer.Sized(d.prior, len(prior.Data))
 	for i := range d.prior {
 		d.prior[i] = prior.At(i%d.tracks, i/d.tracks)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/lanes"
@@ -35,7 +36,7 @@ func newLaneTrellis(level cpu.Level, t *trellis.Trellis, model *channel.Model, p
 // the power gain.
 func (t *laneTrellis) run(evidence, prior, y, gain []lanes.Vec) {
 	t.batch.Run(evidence, prior, func(first, steps int) []lanes.Vec {
-		t.gamma = sized(t.gamma, steps*t.densities.Len())
+		t.gamma = buffer.Sized(t.gamma, steps*t.densities.Len())
 		t.densities.Likelihoods(t.gamma, y[first:first+steps], gain[first:])
 		return t.gamma
 	})
@@ -117,7 +118,7 @@ func (p pageShape) prepareResume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs
 
 // transposeInto sets dst, in its own storage, to the transpose of src.
 func transposeInto(dst *tdmr.Samples, src tdmr.Samples) {
-	*dst = tdmr.Samples{Rows: src.Cols, Cols: src.Rows, Data: sized(dst.Data, len(src.Data))}
+	*dst = tdmr.Samples{Rows: src.Cols, Cols: src.Rows, Data: buffer.Sized(dst.Data, len(src.Data))}
 	// Tiles keep the strided side in the cache.
 	const tile = 8
 	for r0 := 0; r0 < src.Rows; r0 += tile {

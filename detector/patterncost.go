@@ -28,14 +28,6 @@ func prepareDetect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error {
 	return dst.Resize(y.Rows, y.Cols)
 }
 
-// sized returns a slice of length n, in the storage of s if that is enough.
-func sized[T any](s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
-	}
-	return make([]T, n)
-}
-
 // patternsOfCells returns the model's pattern for each setting of cells, which
 // hold the stencil. Bit k of a setting is the bit in cells[k].
 func patternsOfCells(stencil, cells []channel.Offset) []int {

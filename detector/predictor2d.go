@@ -11,6 +11,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -258,7 +259,7 @@ func (p *NoisePredictor2D) cleanNeighbours(s *sovaStrip) {
 	if first >= end {
 		return
 	}
-	s.sums = sized(s.sums, end-first)
+	s.sums = buffer.Sized(s.sums, end-first)
 	shift := float32((s.centre - p.constant) / s.spread)
 	for r := p.margin.top; r < s.rows; r++ {
 		for n, to := range p.neighbours {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/lanes"
@@ -87,10 +88,10 @@ func (s *rowSweeper) start(y tdmr.Samples) error {
 	}
 	s.pageShape, s.steps, s.band, s.upward = pageShape{y.Rows, y.Cols}, steps, band, false
 	s.first = lanes.Rows{First: top, Spacing: band, Col: left}
-	s.y, s.prior = sized(s.y, band*steps), sized(s.prior, (band+w.height-1)*steps*2)
-	s.down, s.up = sized(s.down, (band+1)*steps*s.shared()), sized(s.up, (band+1)*steps*s.shared())
-	s.spine, s.evidence = sized(s.spine, steps<<w.height), sized(s.evidence, steps<<w.height)
-	s.gain, s.llr, s.fresh = sized(s.gain, steps), sized(s.llr, steps), sized(s.fresh, steps*s.shared())
+	s.y, s.prior = buffer.Sized(s.y, band*steps), buffer.Sized(s.prior, (band+w.height-1)*steps*2)
+	s.down, s.up = buffer.Sized(s.down, (band+1)*steps*s.shared()), buffer.Sized(s.up, (band+1)*steps*s.shared())
+	s.spine, s.evidence = buffer.Sized(s.spine, steps<<w.height), buffer.Sized(s.evidence, steps<<w.height)
+	s.gain, s.llr, s.fresh = buffer.Sized(s.gain, steps), buffer.Sized(s.llr, steps), buffer.Sized(s.fresh, steps*s.shared())
 	for i := range band {
 		s.sampleRows(i).Gather(s.slot(s.y, i, 1), y, 0)
 	}
@@ -164,7 +165,7 @@ func (s *rowSweeper) feedback(k int, message []lanes.Vec) []lanes.Vec {
 	if s.weight == 1 {
 		return message
 	}
-	s.weighted[k] = sized(s.weighted[k], len(message))
+	s.weighted[k] = buffer.Sized(s.weighted[k], len(message))
 	lanes.Power(s.level, s.weighted[k], message, s.weight)
 	return s.weighted[k]
 }

@@ -2,6 +2,7 @@ package detector
 
 import (
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/minsum"
 )
@@ -58,14 +59,14 @@ func newSOVAStrip(box sovaBox) sovaStrip {
 
 func (s *sovaStrip) load(y tdmr.Samples, stride int) {
 	s.rows, s.cols, s.steps, s.stride = y.Rows, y.Cols, y.Cols+s.width-1, stride
-	s.decisions, s.inputs = sized(s.decisions, len(y.Data)), sized(s.inputs, len(y.Data)*stride)
-	s.top, s.below, s.decided = sized(s.top, s.steps), sized(s.below, s.steps*s.symbols), sized(s.decided, s.steps*s.height)
-	s.ahead = sized(s.ahead, s.steps*s.states)
+	s.decisions, s.inputs = buffer.Sized(s.decisions, len(y.Data)), buffer.Sized(s.inputs, len(y.Data)*stride)
+	s.top, s.below, s.decided = buffer.Sized(s.top, s.steps), buffer.Sized(s.below, s.steps*s.symbols), buffer.Sized(s.decided, s.steps*s.height)
+	s.ahead = buffer.Sized(s.ahead, s.steps*s.states)
 	slots := 1
 	for slots < s.steps && 2*slots*s.states*s.symbols <= sovaCache {
 		slots *= 2
 	}
-	s.cached, s.cache = sized(s.cached, slots), sized(s.cache, slots*s.states*s.symbols)
+	s.cached, s.cache = buffer.Sized(s.cached, slots), buffer.Sized(s.cache, slots*s.states*s.symbols)
 	const farthest = 100
 	for i, v := range y.Data {
 		s.inputs[i*stride] = float32(min(max((v-s.centre)/s.spread, -farthest), farthest))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/segments"
 	"github.com/gotdmr/tdmr/internal/track"
@@ -213,9 +214,9 @@ func (d *Track) solve(ext, prior []float64) error {
 	if d.likelihood.Lead == 0 {
 		return d.solver.solve(ext, prior, d.body)
 	}
-	d.ext = sized(d.ext, len(ext)+d.likelihood.Lead)
+	d.ext = buffer.Sized(d.ext, len(ext)+d.likelihood.Lead)
 	if len(prior) > 0 {
-		d.prior = sized(d.prior, len(d.ext))
+		d.prior = buffer.Sized(d.prior, len(d.ext))
 		clear(d.prior[copy(d.prior, prior):])
 		prior = d.prior
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/lanes"
 	"github.com/gotdmr/tdmr/internal/trellis"
@@ -95,7 +96,7 @@ func (d *ZeroForcingRows) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs
 		return tdmr.Status{}, err
 	}
 	d.pageShape = pageShape{y.Rows, y.Cols}
-	d.equalized = tdmr.Samples{Rows: y.Rows, Cols: y.Cols, Data: sized(d.equalized.Data, len(y.Data))}
+	d.equalized = tdmr.Samples{Rows: y.Rows, Cols: y.Cols, Data: buffer.Sized(d.equalized.Data, len(y.Data))}
 	d.inverse.solve(d.equalized, y)
 	return d.run(*dst, prior), nil
 }
@@ -110,8 +111,8 @@ func (d *ZeroForcingRows) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs
 
 func (d *ZeroForcingRows) run(dst, prior tdmr.LLRs) tdmr.Status {
 	first, steps := bitSpan(d.left, d.right, d.cols)
-	d.y, d.gain, d.llr = sized(d.y, steps), sized(d.gain, steps), sized(d.llr, steps)
-	d.prior, d.evidence = sized(d.prior, 2*steps), sized(d.evidence, 2*steps)
+	d.y, d.gain, d.llr = buffer.Sized(d.y, steps), buffer.Sized(d.gain, steps), buffer.Sized(d.llr, steps)
+	d.prior, d.evidence = buffer.Sized(d.prior, 2*steps), buffer.Sized(d.evidence, 2*steps)
 	for top := 0; top < d.rows; top += lanes.Width {
 		bits := lanes.Rows{First: top, Spacing: 1, Col: first}
 		samples := lanes.Rows{First: top, Spacing: 1, Col: first - d.right}

@@ -2,12 +2,12 @@ package equalizer
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 )
 
 // affineFit describes scale times a model's read-back as offset, plus the
@@ -67,8 +67,7 @@ func (e *edgeGains) row(r, rows, cols int, taps tdmr.Samples, fit *affineFit, bi
 	reach := channel.Offset{Row: taps.Rows/2 + fit.reach.Row, Col: taps.Cols/2 + fit.reach.Col}
 	width := 2*reach.Col + 1
 	if r == 0 {
-		sized := func(s []float64, n int) []float64 { return slices.Grow(s[:0], n)[:n] }
-		e.mu, e.gain, e.response = sized(e.mu, cols), sized(e.gain, cols), sized(e.response, (2*reach.Row+1)*width)
+		e.mu, e.gain, e.response = buffer.Sized(e.mu, cols), buffer.Sized(e.gain, cols), buffer.Sized(e.response, (2*reach.Row+1)*width)
 	}
 	if r > reach.Row && r < rows-reach.Row {
 		return e.mu, e.gain

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -163,7 +164,7 @@ func (s *Solver) Marginal(dst []float64, variable int) ([]float64, error) {
 }
 
 func zeroed(dst []float64, n int) []float64 {
-	dst = slices.Grow(dst[:0], n)[:n]
+	dst = buffer.Sized(dst, n)
 	clear(dst)
 	return dst
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/shifts"
 	"github.com/gotdmr/tdmr/ldpc"
@@ -62,7 +63,7 @@ func New(t Table) (*Code, error) {
 			return nil, fmt.Errorf("layer %d: %w", l, err)
 		}
 		for tile, s := range layer {
-			layers[l] = append(layers[l], ldpc.TileShift{Tile: tile, Down: mod(s.Down, t.Tile), Right: mod(s.Right, t.Tile)})
+			layers[l] = append(layers[l], ldpc.TileShift{Tile: tile, Down: buffer.Wrap(s.Down, t.Tile), Right: buffer.Wrap(s.Right, t.Tile)})
 		}
 	}
 	code, err := ldpc.FromTiles(ldpc.TileLayout{Rows: t.Tile, Cols: t.Tile, Down: t.Down, Across: t.Across}, layers, ldpc.CodeConfig{})
@@ -71,8 +72,6 @@ func New(t Table) (*Code, error) {
 	}
 	return Raster(code, t.Down*t.Tile, t.Across*t.Tile)
 }
-
-func mod(v, n int) int { return (v%n + n) % n }
 
 // maxRandomShifts bounds a random table: drawing it takes time in proportion
 // to the square of its size.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/ldpc"
 )
 
@@ -71,7 +72,7 @@ func (t Tensor) cubes(i int) []Shift {
 	cubes := make([]Shift, t.H*t.W)
 	for tile := range cubes {
 		c := t.Cube(i+1, tile/t.W+1, tile%t.W+1)
-		cubes[tile] = Shift{mod(c.Row, t.P), mod(c.Col, t.P)}
+		cubes[tile] = Shift{buffer.Wrap(c.Row, t.P), buffer.Wrap(c.Col, t.P)}
 	}
 	return cubes
 }
@@ -129,13 +130,13 @@ func (t Tensor) table(shape Shape) (Table, bool) {
 			table.Shifts = append(table.Shifts, make([]Shift, len(cubes)))
 			clear(covered)
 		}
-		diagonal := mod(cubes[0].Down-cubes[0].Right, t.P)
+		diagonal := buffer.Wrap(cubes[0].Down-cubes[0].Right, t.P)
 		if covered[diagonal] {
 			return Table{}, false
 		}
 		covered[diagonal] = true
 		for tile, c := range cubes {
-			s := Shift{mod(c.Down-cubes[0].Down, t.P), mod(c.Right-cubes[0].Right, t.P)}
+			s := Shift{buffer.Wrap(c.Down-cubes[0].Down, t.P), buffer.Wrap(c.Right-cubes[0].Right, t.P)}
 			if i%t.P != 0 && table.Shifts[i/t.P][tile] != s {
 				return Table{}, false
 			}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 )
 
@@ -102,8 +103,8 @@ type machine[T Number] struct {
 func newMachine[T Number](level cpu.Level, rule Rule, arena, messages, maxDegree int) machine[T] {
 	m := machine[T]{
 		level: level, update: minSumLayered, flooding: rule.Flooding,
-		arena: aligned[T](arena), messages: aligned[T](messages),
-		params:  aligned[float32]((1 + 3*(maxDegree+scratchSlack)) * Lanes[float32]()),
+		arena: buffer.Aligned[T](max(arena, Lanes[T]())), messages: buffer.Aligned[T](max(messages, Lanes[T]())),
+		params:  buffer.Aligned[float32]((1 + 3*(maxDegree+scratchSlack)) * Lanes[float32]()),
 		toCheck: make([]T, maxDegree),
 		kernels: kernelsFor[T](level),
 	}
@@ -157,15 +158,6 @@ func (m *machine[T]) runAll(op operation, steps []step) {
 type kernel[T Number] func(arena, messages *T, edges, wraps *uint32, checks, degree int, params *float32) uint64
 
 type kernelTable[T Number] [operations]struct{ plain, wrapped, turned kernel[T] }
-
-// aligned returns at least one vector of zeros that start on a cache line.
-func aligned[T Number](n int) []T {
-	lanes := Lanes[T]()
-	n = max(n, lanes)
-	buffer := make([]T, n+lanes)
-	skip := int(-uintptr(unsafe.Pointer(&buffer[0]))%vectorBytes) * lanes / vectorBytes
-	return buffer[skip : skip+n : skip+n]
-}
 
 // setPattern writes the vector that selects the given lanes.
 func setPattern[T Number](vector []T, lanes uint64) {

@@ -10,6 +10,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 )
 
@@ -77,9 +78,7 @@ func New(labels []uint16, steps int, terminated, maxLog bool) *Block {
 
 // aligned returns vectors that do not straddle cache lines.
 func aligned(n int) []vector {
-	s := make([]float32, (n+1)*Lanes)
-	skip := -uintptr(unsafe.Pointer(&s[0])) % 64 / 4
-	return unsafe.Slice((*vector)(s[skip:]), n)
+	return unsafe.Slice((*vector)(buffer.Aligned[float32](n*Lanes)), n)
 }
 
 func flat(v []vector) []float32 { return unsafe.Slice(&v[0][0], len(v)*Lanes) }

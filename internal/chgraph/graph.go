@@ -9,10 +9,10 @@ package chgraph
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/vmath"
 )
@@ -104,15 +104,6 @@ func New(level cpu.Level, model *channel.Model) *Graph {
 	return g
 }
 
-func resize(s []float64, n int) []float64 { return slices.Grow(s[:0], n)[:n] }
-
-func fill(s []float64, v float64) {
-	s[0] = v
-	for n := 1; n < len(s); n *= 2 {
-		copy(s[n:], s[:n])
-	}
-}
-
 func (g *Graph) cached() bool { return len(g.classes) <= maxCachedClasses }
 
 // Floats returns the number of float64 values that a page needs.
@@ -138,8 +129,8 @@ func (g *Graph) Start(y tdmr.Samples) {
 		}
 		g.scatter(g.y, g.row, r, 0)
 	}
-	fill(g.message, 1)
-	fill(g.belief, 1)
+	buffer.Fill(g.message, 1)
+	buffer.Fill(g.belief, 1)
 	if g.cached() {
 		for colour := range g.height * g.width {
 			if first, n := g.samples(colour); n > 0 {
@@ -153,16 +144,16 @@ func (g *Graph) allocate(rows, cols int) {
 	g.reshape(rows, cols)
 	samples := g.height * g.width * g.plane
 	bits := samples + (g.degree-len(g.stencil))*g.plane
-	g.y, g.live, g.message = resize(g.y, samples), resize(g.live, samples), resize(g.message, samples*g.degree)
-	g.prior, g.belief, g.row = resize(g.prior, bits), resize(g.belief, bits), resize(g.row, cols)
+	g.y, g.live, g.message = buffer.Sized(g.y, samples), buffer.Sized(g.live, samples), buffer.Sized(g.message, samples*g.degree)
+	g.prior, g.belief, g.row = buffer.Sized(g.prior, bits), buffer.Sized(g.belief, bits), buffer.Sized(g.row, cols)
 	if !g.cached() {
 		samples = g.lanes
 	}
-	g.likelihood = resize(g.likelihood, samples*len(g.classes))
-	fill(g.y, g.classes[0].mean)
-	fill(g.prior, g.border)
+	g.likelihood = buffer.Sized(g.likelihood, samples*len(g.classes))
+	buffer.Fill(g.y, g.classes[0].mean)
+	buffer.Fill(g.prior, g.border)
 	clear(g.live)
-	fill(g.row, 1)
+	buffer.Fill(g.row, 1)
 	for r := range rows {
 		g.scatter(g.live, g.row, r, 0)
 	}
@@ -170,7 +161,7 @@ func (g *Graph) allocate(rows, cols int) {
 
 // SetPrior takes the prior LLRs, or an empty page for none.
 func (g *Graph) SetPrior(prior tdmr.LLRs) {
-	fill(g.row, 1)
+	buffer.Fill(g.row, 1)
 	for r := range g.rows {
 		if !prior.Empty() {
 			vmath.Exp(g.row, prior.Row(r))
@@ -201,9 +192,9 @@ type Options struct {
 func (g *Graph) Sweep(o Options) (settled bool) {
 	next := g.belief
 	if o.Flooding {
-		g.next = resize(g.next, len(g.belief))
+		g.next = buffer.Sized(g.next, len(g.belief))
 		next = g.next
-		fill(next, 1)
+		buffer.Fill(next, 1)
 	}
 	settled = true
 	for colour := range g.height * g.width {

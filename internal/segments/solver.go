@@ -3,6 +3,7 @@ package segments
 import (
 	"math"
 
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/trellis"
 )
@@ -52,7 +53,7 @@ func (s *Solver) split(ext []float64, p trellis.Problem, body Body) bool {
 		return false
 	}
 	end, states := first+length*lanes, p.Trellis.States()
-	s.alpha, s.beta = resize(s.alpha, states), resize(s.beta, states)
+	s.alpha, s.beta = buffer.Sized(s.alpha, states), buffer.Sized(s.beta, states)
 	s.sweep.Section, s.sweep.linear = body.Section, p.Arithmetic != trellis.MaxLog
 
 	// The engine shows the weights around a step, so each end takes one more.

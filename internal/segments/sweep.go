@@ -2,10 +2,10 @@ package segments
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
 )
 
@@ -42,8 +42,6 @@ type sweep struct {
 	candidate     []vector
 }
 
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // run writes the extrinsic LLR of each step to ext, whose length is a multiple
 // of eight. y starts taps-1 samples earlier. alpha and beta come in as the
 // logarithms of the weights at the start and at the end, and leave as those at
@@ -77,10 +75,10 @@ func (s *sweep) prepare(length int, y, prior []float64) {
 	s.length, s.samples, s.llrs = length, y, prior
 	s.slot = blockSteps*(s.count+2+n) + n
 	s.kept = min(s.blocks(), max(s.budget/s.slot, 1))
-	s.slots, s.lanes = resize(s.slots, s.kept*s.slot), resize(s.lanes, blockSteps+s.taps-1)
-	s.beta, s.candidate = resize(s.beta, 2*n), resize(s.candidate, n)
-	s.alphas, s.betas = resize(s.alphas, (s.blocks()+1)*n), resize(s.betas, (s.blocks()+1)*n)
-	s.holds, s.even = resize(s.holds, s.kept), resize(s.even, 2*blockSteps)
+	s.slots, s.lanes = buffer.Sized(s.slots, s.kept*s.slot), buffer.Sized(s.lanes, blockSteps+s.taps-1)
+	s.beta, s.candidate = buffer.Sized(s.beta, 2*n), buffer.Sized(s.candidate, n)
+	s.alphas, s.betas = buffer.Sized(s.alphas, (s.blocks()+1)*n), buffer.Sized(s.betas, (s.blocks()+1)*n)
+	s.holds, s.even = buffer.Sized(s.holds, s.kept), buffer.Sized(s.even, 2*blockSteps)
 	for i := range s.even {
 		s.even[i] = splat(s.fromLog(0))
 	}

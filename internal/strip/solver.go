@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/internal/cpu"
 	"github.com/gotdmr/tdmr/internal/vmath"
@@ -89,20 +90,13 @@ func (s *Solver) Reset(rows, cols int) error {
 	s.rows, s.cols = rows, cols
 	s.strips, s.across = max(rows-2, 1), max(cols-2, 1)
 	windows, width := s.strips*s.across, s.across+2
-	s.tables = resize(s.tables, windows)
-	s.above, s.below = resize(s.above, windows), resize(s.below, windows)
-	s.cells, s.beliefs = resize(s.cells, (s.strips+2)*width), resize(s.beliefs, s.strips*width)
-	s.alphas, s.priors, s.odds = resize(s.alphas, s.across+1), resize(s.priors, width), resize(s.odds, cols)
+	s.tables = buffer.Sized(s.tables, windows)
+	s.above, s.below = buffer.Sized(s.above, windows), buffer.Sized(s.below, windows)
+	s.cells, s.beliefs = buffer.Sized(s.cells, (s.strips+2)*width), buffer.Sized(s.beliefs, s.strips*width)
+	s.alphas, s.priors, s.odds = buffer.Sized(s.alphas, s.across+1), buffer.Sized(s.priors, width), buffer.Sized(s.odds, cols)
 	s.logScale, s.hard, s.support.checked = 0, false, false
 	s.Forget()
 	return nil
-}
-
-func resize[T any](s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
-	}
-	return make([]T, n)
 }
 
 var (

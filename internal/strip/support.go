@@ -3,6 +3,8 @@ package strip
 import (
 	"math"
 	"math/bits"
+
+	"github.com/gotdmr/tdmr/internal/buffer"
 )
 
 // support finds contradictions among forbidden patterns and known bits. The
@@ -39,7 +41,7 @@ func (s *Solver) checkSupport(prior []float64) error {
 		return nil
 	}
 	u := &s.support
-	u.known = resize(u.known, s.rows*s.cols)
+	u.known = buffer.Sized(u.known, s.rows*s.cols)
 	for i := range u.known {
 		known := int8(-1)
 		if len(prior) > 0 && math.IsInf(prior[i], 0) {
@@ -75,7 +77,7 @@ func (s *Solver) allowsSolid(bit int8) bool {
 
 func (s *Solver) strikeOut() error {
 	u, windows := &s.support, len(s.tables)
-	u.sets, u.queued, u.pending = resize(u.sets, windows), resize(u.queued, windows), resize(u.pending, windows)
+	u.sets, u.queued, u.pending = buffer.Sized(u.sets, windows), buffer.Sized(u.queued, windows), buffer.Sized(u.pending, windows)
 	for w := range windows {
 		u.sets[w], u.queued[w], u.pending[w] = s.allowed(w), true, int32(w)
 	}

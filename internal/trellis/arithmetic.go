@@ -1,6 +1,10 @@
 package trellis
 
-import "math"
+import (
+	"math"
+
+	"github.com/gotdmr/tdmr/internal/buffer"
+)
 
 // Arithmetic is how the weights of paths are held and added.
 type Arithmetic uint8
@@ -122,7 +126,7 @@ func (w *Workspace) gather(a Arithmetic, dst []float64, into []int32, f, g facto
 		}
 		return
 	}
-	fill(dst, never)
+	buffer.Fill(dst, never)
 	for b, i := range into {
 		terms[b] = f.weights[fi[b]] + gamma[b] + g.weights[gi[b]]
 		dst[i] = max(dst[i], terms[b])

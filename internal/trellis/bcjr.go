@@ -3,6 +3,7 @@ package trellis
 import (
 	"math"
 
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -22,7 +23,7 @@ func (w *Workspace) Forward(p Problem) (lnZ float64, err error) {
 	if err := w.prepare(&p); err != nil {
 		return 0, err
 	}
-	w.alpha = resize(w.alpha, w.states)
+	w.alpha = buffer.Sized(w.alpha, w.states)
 	lnZ = p.boundary(w.alpha, p.Start)
 	for step := range p.Steps {
 		scale, err := w.advance(&p, step, w.spare, w.alpha)
@@ -89,7 +90,7 @@ func (w *Workspace) bcjr(ext []float64, p *Problem, visit Visit, span int) (lnZ 
 		}
 	}
 	n, last := w.states, (p.Steps-1)/span
-	w.alpha, w.checkpoints = resize(w.alpha, (span+1)*n), resize(w.checkpoints, (last+2)*n)
+	w.alpha, w.checkpoints = buffer.Sized(w.alpha, (span+1)*n), buffer.Sized(w.checkpoints, (last+2)*n)
 	lnZ = p.boundary(w.checkpoints[:n], p.Start)
 	for segment := range last + 1 {
 		scale, err := w.forwardSegment(p, segment, span)

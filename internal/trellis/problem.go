@@ -3,9 +3,9 @@ package trellis
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -46,26 +46,18 @@ type Workspace struct {
 	states             int
 }
 
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
-func fill(s []float64, v float64) {
-	for i := range s {
-		s[i] = v
-	}
-}
-
 // prepare checks p and sizes what every method needs.
 func (w *Workspace) prepare(p *Problem) error {
 	if err := p.validate(); err != nil {
 		return err
 	}
 	t, labels := p.Trellis, 1<<p.Trellis.labelBits
-	w.gamma, w.terms = resize(w.gamma, len(t.from)), resize(w.terms, len(t.from))
-	w.prior, w.evidence = resize(w.prior, labels), resize(w.evidence, labels)
-	w.beta, w.spare = resize(w.beta, t.states), resize(w.spare, t.states)
-	w.sums, w.states = resize(w.sums, max(labels, t.states)), t.states
-	fill(w.gamma, p.Arithmetic.fromLog(0))
-	fill(w.prior, p.Arithmetic.fromLog(0))
+	w.gamma, w.terms = buffer.Sized(w.gamma, len(t.from)), buffer.Sized(w.terms, len(t.from))
+	w.prior, w.evidence = buffer.Sized(w.prior, labels), buffer.Sized(w.evidence, labels)
+	w.beta, w.spare = buffer.Sized(w.beta, t.states), buffer.Sized(w.spare, t.states)
+	w.sums, w.states = buffer.Sized(w.sums, max(labels, t.states)), t.states
+	buffer.Fill(w.gamma, p.Arithmetic.fromLog(0))
+	buffer.Fill(w.prior, p.Arithmetic.fromLog(0))
 	return nil
 }
 
@@ -134,7 +126,7 @@ func (p *Problem) priorScale() float64 {
 // logarithm of the factor that it took out.
 func (p *Problem) boundary(dst, logs []float64) float64 {
 	if logs == nil {
-		fill(dst, p.Arithmetic.fromLog(0))
+		buffer.Fill(dst, p.Arithmetic.fromLog(0))
 		return 0
 	}
 	copy(dst, logs)

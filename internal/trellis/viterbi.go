@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gotdmr/tdmr"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -86,10 +87,10 @@ func (w *Workspace) prepareSearch(p *Problem, margins bool) error {
 		return fmt.Errorf("trellis: %w: %d steps of %d paths, and the limit is %d in all", tdmr.ErrTooLarge, p.Steps, perStep, MaxSurvivors)
 	}
 	if margins {
-		w.margins = resize(w.margins, p.Steps*len(w.gamma))
+		w.margins = buffer.Sized(w.margins, p.Steps*len(w.gamma))
 	}
-	w.alpha, w.path = resize(w.alpha, w.states), resize(w.path, p.Steps)
-	w.survivors = resize(w.survivors, p.Steps*w.states)
+	w.alpha, w.path = buffer.Sized(w.alpha, w.states), buffer.Sized(w.path, p.Steps)
+	w.survivors = buffer.Sized(w.survivors, p.Steps*w.states)
 	return nil
 }
 
@@ -110,7 +111,7 @@ func (w *Workspace) SOVA(post []float64, p Problem, depth int) (path []int32, er
 	if err := check.Len("a-posteriori LLRs", post, p.Steps*t.labelBits); err != nil {
 		return nil, err
 	}
-	fill(post, math.Inf(1))
+	buffer.Fill(post, math.Inf(1))
 	for s, score := range w.beta {
 		w.contest(post, t, p.Steps-1, w.Survivor(p.Steps-1, s), -score, depth)
 	}

@@ -41,7 +41,7 @@ func (k kernel) butterflies() {
 }
 
 func (r *recursion) step(radix int, strides reg.Register) {
-	r.next, r.program, r.total = copyOf(r.states), vec.Arg("program"), r.Zero()
+	r.next, r.program, r.total = vec.Copy(r.states), vec.Arg("program"), r.Zero()
 	b.ADDQ(at(strides, 16), r.next)
 	left, label := vec.Arg("n"), fmt.Sprint("butterfly", radix)
 	b.Label(label)

@@ -58,12 +58,6 @@ func indexed(base, index reg.Register, disp int) op.Mem {
 	return op.Mem{Base: base, Index: index, Scale: 1, Disp: disp}
 }
 
-func copyOf(r reg.Register) reg.Register {
-	c := b.GP64()
-	b.MOVQ(r, c)
-	return c
-}
-
 // argument returns the place of an argument on the stack.
 func argument(name string) op.Mem {
 	basic, err := b.Param(name).Resolve()

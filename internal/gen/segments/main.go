@@ -59,12 +59,6 @@ func at(base reg.Register, disp int) op.Mem { return op.Mem{Base: base, Disp: di
 
 func plus(base, index reg.Register) op.Mem { return op.Mem{Base: base, Index: index, Scale: 1} }
 
-func copyOf(src op.Op) reg.Register {
-	r := b.GP64()
-	b.MOVQ(src, r)
-	return r
-}
-
 // vectors loads a count of vectors as a size in bytes.
 func vectors(name string) reg.Register {
 	r := vec.Arg(name)
@@ -103,11 +97,11 @@ func transpose(isa vec.ISA, name string) {
 	start(isa, name, "func(vectors, track *float64, stride, steps int)")
 	lanes, track, stride, steps := vec.Arg("vectors"), vec.Arg("track"), vec.Arg("stride"), vec.Arg("steps")
 	b.Label("four")
-	segment := copyOf(track)
+	segment := vec.Copy(track)
 	for half := range 2 {
 		var from, to [4]op.Mem
 		for i := range from {
-			from[i], to[i] = at(copyOf(segment), 0), at(lanes, i*vector+half*isa.Bytes)
+			from[i], to[i] = at(vec.Copy(segment), 0), at(lanes, i*vector+half*isa.Bytes)
 			b.LEAQ(op.Mem{Base: segment, Index: stride, Scale: 8}, segment)
 		}
 		if name == "separate" {

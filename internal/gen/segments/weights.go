@@ -17,7 +17,7 @@ func (k kernel) metrics() {
 	fromLog := k.fromLog()
 	b.DECQ(taps)
 	b.Label("step")
-	peak, newest, entry, i := k.Load(vec.F64(math.Inf(-1))), k.Load(at(y, 0)), copyOf(table), zero()
+	peak, newest, entry, i := k.Load(vec.F64(math.Inf(-1))), k.Load(at(y, 0)), vec.Copy(table), zero()
 	// The loop is written twice, so that white noise needs no inner one.
 	metricLoop := func(label string, older func(miss reg.VecVirtual)) {
 		b.Label(label)
@@ -33,7 +33,7 @@ func (k kernel) metrics() {
 	b.TESTQ(taps, taps)
 	b.JZ(op.LabelRef("white"))
 	metricLoop("coloured", func(miss reg.VecVirtual) {
-		left, sample := copyOf(taps), copyOf(y)
+		left, sample := vec.Copy(taps), vec.Copy(y)
 		b.Label("tap")
 		b.SUBQ(op.Imm(vector), sample)
 		b.VFMADD231PD(at(sample, 0), k.Op(b.VBROADCASTSD, at(entry, 0)), miss)

@@ -43,6 +43,13 @@ func Return() {
 // Arg loads an integer or pointer argument into a new register.
 func Arg(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 
+// Copy returns a new general register that holds src.
+func Copy(src operand.Op) reg.Register {
+	r := build.GP64()
+	build.MOVQ(src, r)
+	return r
+}
+
 // Reg returns a new vector register.
 func (isa ISA) Reg() reg.VecVirtual {
 	if isa == AVX512 {
