@@ -29,7 +29,10 @@
 // Constructors take a noise standard deviation, never an SNR: each definition
 // of SNR is a named function in package channel. What a constructor needs
 // comes as arguments, and its options come last in a Config struct whose zero
-// value is a good default.
+// value is a good default. Every channel, detector, decoder and receiver takes
+// one, if only so that options can be added; name the fields that you set. A
+// detector's or decoder's limit is called Iterations, and a receiver's Rounds.
+// A function that can run for minutes takes a context.
 //
 // Randomness comes from a [math/rand/v2] generator that the caller passes.
 //
@@ -43,7 +46,7 @@
 // is reported in a [Status], and the best estimate is still written.
 //
 // Where a paper's method is misprinted or weak, the default is the form that
-// works, and the printed form is there under a name that says so.
+// works, and the printed form is there under a name that ends in AsPrinted.
 //
 // # Instruction sets
 //

@@ -233,7 +233,7 @@ func TestFailedWriteKeepsTheOldFile(t *testing.T) {
 func TestHugeTextIsRefusedUnread(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "huge.csv")
 	require.NoError(t, os.WriteFile(path, []byte("1,2,3\n4,5,6\n"), 0o600))
-	require.NoError(t, os.Truncate(path, tdmr.MaxTextBytes+1))
+	require.NoError(t, os.Truncate(path, 1<<30+1))
 	_, err := tdmr.ReadPageFile(path, tdmr.PageFileConfig{})
 	require.ErrorIs(t, err, tdmr.ErrTooLarge)
 }

@@ -11,8 +11,8 @@ import (
 	"os"
 )
 
-// MaxTextBytes is the size of the largest text file that [ReadPage] takes.
-const MaxTextBytes = 1 << 30
+// maxTextBytes is the size of the largest text file that [ReadPage] takes.
+const maxTextBytes = 1 << 30
 
 // DecimalMark is the character that ends the whole part of a number.
 type DecimalMark uint8
@@ -54,7 +54,7 @@ type PageFileConfig struct {
 // passed over.
 //
 // A ragged or ambiguous file gives [ErrFormat] and a NaN gives [ErrNotFinite],
-// each with its line. The limits are [MaxCells] and [MaxTextBytes].
+// each with its line. The limits are [MaxCells] and 1 GiB of text.
 func ReadPage(r io.Reader, cfg PageFileConfig) (Samples, error) {
 	if r == nil {
 		return Samples{}, fmt.Errorf("%w: the reader is nil", ErrParameter)
@@ -76,8 +76,8 @@ func ReadPage(r io.Reader, cfg PageFileConfig) (Samples, error) {
 		}
 	}
 	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
-		if info, err := file.Stat(); err == nil && info.Size() > MaxTextBytes {
-			return Samples{}, fmt.Errorf("%w: the file is past the limit of %d bytes of text", ErrTooLarge, MaxTextBytes)
+		if info, err := file.Stat(); err == nil && info.Size() > maxTextBytes {
+			return Samples{}, fmt.Errorf("%w: the file is past the limit of %d bytes of text", ErrTooLarge, maxTextBytes)
 		}
 	}
 	return readTable(buffered, cfg)

@@ -37,7 +37,7 @@ type table struct {
 
 func readTable(r io.Reader, cfg PageFileConfig) (Samples, error) {
 	t := table{cfg: cfg}
-	lines := textfile.NewScanner(r, MaxTextBytes)
+	lines := textfile.NewScanner(r, maxTextBytes)
 	for lines.Scan() {
 		if lines.Line() <= cfg.SkipLines {
 			continue

@@ -2,6 +2,7 @@ package capacity
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -26,7 +27,7 @@ type Constraint2DConfig struct {
 // The result is Kikuchi's approximation and no bound. It is right to five places
 // for [gbp.Pattern.AdjacentOnes]; it can be poor for a constraint that forces
 // order over long distances. The Status is that of the slowest page.
-func Constraint2D(forbidden func(gbp.Pattern) bool, cfg Constraint2DConfig) (float64, tdmr.Status, error) {
+func Constraint2D(ctx context.Context, forbidden func(gbp.Pattern) bool, cfg Constraint2DConfig) (float64, tdmr.Status, error) {
 	n := cmp.Or(cfg.Size, 24)
 	if err := check.Range("size", n, 3, 256); err != nil {
 		return 0, tdmr.Status{}, err
@@ -36,6 +37,9 @@ func Constraint2D(forbidden func(gbp.Pattern) bool, cfg Constraint2DConfig) (flo
 	}
 	sum, all := 0.0, tdmr.Status{Converged: true}
 	for _, page := range []struct{ rows, cols, sign int }{{n, n, 1}, {n, 2 * n, -1}, {2 * n, n, -1}, {2 * n, 2 * n, 1}} {
+		if err := ctx.Err(); err != nil {
+			return 0, tdmr.Status{}, err
+		}
 		logCount, status, err := countAllowedPages(forbidden, page.rows, page.cols)
 		if err != nil {
 			return 0, tdmr.Status{}, err
@@ -51,7 +55,7 @@ func countAllowedPages(forbidden func(gbp.Pattern) bool, rows, cols int) (logCou
 	if err != nil {
 		return 0, status, err
 	}
-	strips, err := gbp.NewStrips(model, rows, cols, gbp.StripsConfig{Forbidden: forbidden, Tolerance: 1e-8, Passes: 1000})
+	strips, err := gbp.NewStrips(model, rows, cols, gbp.StripsConfig{Forbidden: forbidden, Tolerance: 1e-8, Iterations: 1000})
 	if err != nil {
 		return 0, status, err
 	}

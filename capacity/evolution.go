@@ -15,9 +15,9 @@ import (
 	"github.com/gotdmr/tdmr/ldpc"
 )
 
-// MaxEvolutionEdges is the largest number of edges between checks and the bits
+// maxEvolutionEdges is the largest number of edges between checks and the bits
 // of the page in [Evolve].
-const MaxEvolutionEdges = 1 << 25
+const maxEvolutionEdges = 1 << 25
 
 const (
 	// decodedError is the error probability that counts as zero.
@@ -28,7 +28,8 @@ const (
 	stallShare  = 0.002
 )
 
-// EvolutionConfig holds the options of [Evolve] and [Threshold].
+// EvolutionConfig holds the options of [Evolve] and [Threshold]. The bits of
+// the page may have 2^25 edges to checks in all.
 type EvolutionConfig struct {
 	// Rows and Cols give the page of the Monte Carlo step. Zero means 512.
 	Rows, Cols int
@@ -40,12 +41,12 @@ type EvolutionConfig struct {
 	// Tolerance is the relative precision of the search in [Threshold], from
 	// 1e-6 to 1. Zero means 0.002.
 	Tolerance float64
-	// Printed follows the paper to the letter: the densities lie on a grid, the
+	// AsPrinted follows the paper to the letter: the densities lie on a grid, the
 	// detector's enters as a histogram, and every round draws its priors afresh.
 	// That suits a detector that keeps no messages and is strictly extrinsic.
 	// One that does keep them gathers evidence from the independent draws that
 	// no decoder has, and its threshold comes out too high.
-	Printed bool
+	AsPrinted bool
 }
 
 func (cfg EvolutionConfig) withDefaults() (EvolutionConfig, error) {
@@ -77,8 +78,8 @@ func Evolve(ctx context.Context, ch channel.Channel, det detector.Detector, ense
 		return nil, false, err
 	}
 	lambda, rho := ensemble.Lambda, ensemble.Rho
-	if edges := float64(cfg.Rows) * float64(cfg.Cols) / bitsPerEdge(lambda)[len(lambda)-1]; edges > MaxEvolutionEdges {
-		return nil, false, fmt.Errorf("page: %w: %dx%d bits have %.0f edges, and the limit is %d", tdmr.ErrTooLarge, cfg.Rows, cfg.Cols, edges, MaxEvolutionEdges)
+	if edges := float64(cfg.Rows) * float64(cfg.Cols) / bitsPerEdge(lambda)[len(lambda)-1]; edges > maxEvolutionEdges {
+		return nil, false, fmt.Errorf("page: %w: %dx%d bits have %.0f edges, and the limit is %d", tdmr.ErrTooLarge, cfg.Rows, cfg.Cols, edges, maxEvolutionEdges)
 	}
 	step, err := newChannelStep(ch, det, cfg.Rows, cfg.Cols, rng)
 	if err != nil {
@@ -86,7 +87,7 @@ func Evolve(ctx context.Context, ch channel.Channel, det detector.Detector, ense
 	}
 	prior := make([]float64, cfg.Rows*cfg.Cols)
 	var code codeHalf
-	if cfg.Printed {
+	if cfg.AsPrinted {
 		code = gridDensities{density.NewEvolution(evolutionGrid(), lambda, rho), rng}
 	} else {
 		code = newMessagePopulation(lambda, rho, len(prior), rng)

@@ -22,7 +22,7 @@ func gaussianSystem(sigma float64) (channel.Channel, detector.Detector, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	det, err := detector.NewMemoryless(model)
+	det, err := detector.NewMemoryless(model, detector.MemorylessConfig{})
 	return model, det, err
 }
 
@@ -36,7 +36,7 @@ func regularOf(t *testing.T, bitDegree, checkDegree int) ldpc.Ensemble {
 // standard error near 0.5%.
 func TestThresholdInGaussianNoise(t *testing.T) {
 	for _, printed := range []bool{false, true} {
-		cfg := capacity.EvolutionConfig{Rows: 200, Cols: 200, Tolerance: 0.007, Printed: printed}
+		cfg := capacity.EvolutionConfig{Rows: 200, Cols: 200, Tolerance: 0.007, AsPrinted: printed}
 		sigma, err := capacity.Threshold(t.Context(), gaussianSystem, regularOf(t, 3, 6), 0.83, testutil.Rand(1), cfg)
 		require.NoError(t, err)
 		require.InEpsilon(t, 0.8809, sigma, 0.02)
@@ -59,7 +59,7 @@ func TestLongThresholdOnTheDicodeChannel(t *testing.T) {
 			}
 			return model, det, err
 		}
-		cfg := capacity.EvolutionConfig{Rows: 1, Cols: 50_000, Tolerance: 0.004, Printed: printed}
+		cfg := capacity.EvolutionConfig{Rows: 1, Cols: 50_000, Tolerance: 0.004, AsPrinted: printed}
 		sigma, err := capacity.Threshold(t.Context(), system, regularOf(t, 3, 6), 1.1, testutil.Rand(1), cfg)
 		require.NoError(t, err)
 		return sigma
@@ -90,7 +90,7 @@ func TestEvolveFollowsTheErasureRecursion(t *testing.T) {
 	const erased = 0.42
 	ensemble := ldpc.Ensemble{Lambda: []float64{2: 0.3, 4: 0.7}, Rho: []float64{5: 0.4, 7: 0.6}}
 	for _, printed := range []bool{false, true} {
-		cfg := capacity.EvolutionConfig{Rows: 250, Cols: 400, Rounds: 3, CodeIterations: 2, Printed: printed}
+		cfg := capacity.EvolutionConfig{Rows: 250, Cols: 400, Rounds: 3, CodeIterations: 2, AsPrinted: printed}
 		wrong, decoded, err := capacity.Evolve(t.Context(), erasures(erased), erasures(erased), ensemble, testutil.Rand(2), cfg)
 		require.NoError(t, err)
 		require.False(t, decoded)

@@ -2,6 +2,7 @@ package capacity
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -16,14 +17,14 @@ import (
 	"github.com/gotdmr/tdmr/ldpc"
 )
 
-// MaxEXITBits is the most bits behind one point of an EXIT curve.
-const MaxEXITBits = 1 << 26
+// maxEXITBits is the most bits behind one point of an EXIT curve.
+const maxEXITBits = 1 << 26
 
 // EXITConfig holds the options of [DetectorEXIT] and [DecoderEXIT].
 type EXITConfig struct {
 	// Bits is the least number of bits behind each point; whole pages or words
 	// are sent. Zero means 200,000, for a standard error of about 0.002 where
-	// errors do not come in long bursts.
+	// errors do not come in long bursts. The limit is 2^26.
 	Bits int
 }
 
@@ -43,12 +44,12 @@ type EXITPoint struct {
 
 // DetectorEXIT measures a detector's EXIT curve on random pages of the given
 // shape, at each prior information from 0 to 1.
-func DetectorEXIT(ch channel.Channel, det detector.Detector, rows, cols int, priors []float64, rng *rand.Rand, cfg EXITConfig) ([]EXITPoint, error) {
+func DetectorEXIT(ctx context.Context, ch channel.Channel, det detector.Detector, rows, cols int, priors []float64, rng *rand.Rand, cfg EXITConfig) ([]EXITPoint, error) {
 	if ch == nil || det == nil {
 		return nil, fmt.Errorf("%w: the channel or the detector is nil", tdmr.ErrParameter)
 	}
-	if rows > 0 && cols > MaxEXITBits/rows {
-		return nil, fmt.Errorf("page: %w: %dx%d, and the limit is %d bits", tdmr.ErrTooLarge, rows, cols, MaxEXITBits)
+	if rows > 0 && cols > maxEXITBits/rows {
+		return nil, fmt.Errorf("page: %w: %dx%d, and the limit is %d bits", tdmr.ErrTooLarge, rows, cols, maxEXITBits)
 	}
 	x, err := tdmr.NewPage[uint8](rows, cols)
 	if err := cmp.Or(err, x.Validate()); err != nil {
@@ -56,7 +57,7 @@ func DetectorEXIT(ch channel.Channel, det detector.Detector, rows, cols int, pri
 	}
 	var y, ext tdmr.Samples
 	prior := tdmr.LLRs{Rows: rows, Cols: cols, Data: make([]float64, len(x.Data))}
-	return exitCurve(priors, rng, cfg, func(spread float64) ([]uint8, []float64, error) {
+	return exitCurve(ctx, priors, rng, cfg, func(spread float64) ([]uint8, []float64, error) {
 		tdmr.RandomBits(x.Data, rng)
 		if err := cmp.Or(ch.Transmit(&y, x, rng), gaussianLLRs(prior.Data, x.Data, spread, rng)); err != nil {
 			return nil, nil, err
@@ -69,16 +70,16 @@ func DetectorEXIT(ch channel.Channel, det detector.Detector, rows, cols int, pri
 // DecoderEXIT measures a decoder's EXIT curve on random words of a code, at
 // each prior information from 0 to 1. A decoder that stops at the first
 // codeword gives less than one that runs on.
-func DecoderEXIT(enc ldpc.Encoder, dec ldpc.Decoder, priors []float64, rng *rand.Rand, cfg EXITConfig) ([]EXITPoint, error) {
+func DecoderEXIT(ctx context.Context, enc ldpc.Encoder, dec ldpc.Decoder, priors []float64, rng *rand.Rand, cfg EXITConfig) ([]EXITPoint, error) {
 	if enc == nil || dec == nil {
 		return nil, fmt.Errorf("%w: the encoder or the decoder is nil", tdmr.ErrParameter)
 	}
-	if err := cmp.Or(check.Range("sent bits", enc.N(), 1, MaxEXITBits), check.Range("data bits", enc.K(), 1, enc.N())); err != nil {
+	if err := cmp.Or(check.Range("sent bits", enc.N(), 1, maxEXITBits), check.Range("data bits", enc.K(), 1, enc.N())); err != nil {
 		return nil, err
 	}
 	data, word := make([]uint8, enc.K()), make([]uint8, enc.N())
 	llr, ext := make([]float64, len(word)), make([]float64, len(word))
-	return exitCurve(priors, rng, cfg, func(spread float64) ([]uint8, []float64, error) {
+	return exitCurve(ctx, priors, rng, cfg, func(spread float64) ([]uint8, []float64, error) {
 		tdmr.RandomBits(data, rng)
 		if err := cmp.Or(enc.Encode(word, data), gaussianLLRs(llr, word, spread, rng)); err != nil {
 			return nil, nil, err
@@ -88,9 +89,9 @@ func DecoderEXIT(enc ldpc.Encoder, dec ldpc.Decoder, priors []float64, rng *rand
 	})
 }
 
-func exitCurve(priors []float64, rng *rand.Rand, cfg EXITConfig, frame func(spread float64) (sent []uint8, ext []float64, err error)) ([]EXITPoint, error) {
-	if cfg.Bits > MaxEXITBits {
-		return nil, fmt.Errorf("bits: %w: %d, and the limit is %d", tdmr.ErrTooLarge, cfg.Bits, MaxEXITBits)
+func exitCurve(ctx context.Context, priors []float64, rng *rand.Rand, cfg EXITConfig, frame func(spread float64) (sent []uint8, ext []float64, err error)) ([]EXITPoint, error) {
+	if cfg.Bits > maxEXITBits {
+		return nil, fmt.Errorf("bits: %w: %d, and the limit is %d", tdmr.ErrTooLarge, cfg.Bits, maxEXITBits)
 	}
 	if err := cmp.Or(check.Rand(rng), check.NonNegative("bits", float64(cfg.Bits))); err != nil {
 		return nil, err
@@ -104,6 +105,9 @@ func exitCurve(priors []float64, rng *rand.Rand, cfg EXITConfig, frame func(spre
 	for i, prior := range priors {
 		var given [2][]float64
 		for spread := gaussianLLRSpread(prior); len(given[0])+len(given[1]) < cmp.Or(cfg.Bits, 200_000); {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
 			sent, ext, err := frame(spread)
 			if err != nil {
 				return nil, err

@@ -25,11 +25,11 @@ func TestDetectorEXITTellsScaleFromInformation(t *testing.T) {
 	require.NoError(t, err)
 	_, overconfident, err := gaussianSystem(0.5)
 	require.NoError(t, err)
-	right, err := capacity.DetectorEXIT(ch, matched, 100, 100, []float64{0.5}, testutil.Rand(1), exitBits)
+	right, err := capacity.DetectorEXIT(t.Context(), ch, matched, 100, 100, []float64{0.5}, testutil.Rand(1), exitBits)
 	require.NoError(t, err)
 	require.InDelta(t, 0.486, right[0].Extrinsic, exitDelta)
 	require.InDelta(t, 0.486, right[0].AtFaceValue, exitDelta)
-	scaled, err := capacity.DetectorEXIT(ch, overconfident, 100, 100, []float64{0.5}, testutil.Rand(1), exitBits)
+	scaled, err := capacity.DetectorEXIT(t.Context(), ch, overconfident, 100, 100, []float64{0.5}, testutil.Rand(1), exitBits)
 	require.NoError(t, err)
 	require.InDelta(t, right[0].Extrinsic, scaled[0].Extrinsic, 1e-9)
 	require.Less(t, scaled[0].AtFaceValue, 0.2)
@@ -42,7 +42,7 @@ func TestDetectorEXITOnTheDicodeChannel(t *testing.T) {
 	require.NoError(t, err)
 	det, err := detector.NewSumProduct(model, detector.SumProductConfig{})
 	require.NoError(t, err)
-	curve, err := capacity.DetectorEXIT(model, det, 1, 50_000, []float64{0, 0.5, 1}, testutil.Rand(2), exitBits)
+	curve, err := capacity.DetectorEXIT(t.Context(), model, det, 1, 50_000, []float64{0, 0.5, 1}, testutil.Rand(2), exitBits)
 	require.NoError(t, err)
 	require.InDelta(t, 0.486, curve[2].Extrinsic, exitDelta)
 	require.InDelta(t, 0.443, (curve[0].Extrinsic+4*curve[1].Extrinsic+curve[2].Extrinsic)/6, exitDelta)
@@ -57,7 +57,7 @@ func TestDecoderEXITOfRepetitionIsTheDiagonal(t *testing.T) {
 	require.NoError(t, err)
 	dec, err := ldpc.NewBPDecoder(code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Iterations: 1, NoEarlyStop: true})
 	require.NoError(t, err)
-	curve, err := capacity.DecoderEXIT(code, dec, []float64{0, 0.2, 0.6, 0.95, 1}, testutil.Rand(3), exitBits)
+	curve, err := capacity.DecoderEXIT(t.Context(), code, dec, []float64{0, 0.2, 0.6, 0.95, 1}, testutil.Rand(3), exitBits)
 	require.NoError(t, err)
 	for _, p := range curve {
 		require.InDelta(t, p.Prior, p.Extrinsic, exitDelta)
@@ -65,9 +65,9 @@ func TestDecoderEXITOfRepetitionIsTheDiagonal(t *testing.T) {
 	}
 
 	failure := func(_ []capacity.EXITPoint, err error) error { return err }
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(code, dec, []float64{1.1}, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(code, nil, nil, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(code, dec, nil, nil, exitBits)), tdmr.ErrParameter)
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(code, dec, nil, testutil.Rand(1), capacity.EXITConfig{Bits: 1 << 30})), tdmr.ErrTooLarge)
-	require.ErrorIs(t, failure(capacity.DetectorEXIT(erasures(0), erasures(0), 0, 5, nil, testutil.Rand(1), exitBits)), tdmr.ErrShape)
+	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, dec, []float64{1.1}, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
+	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, nil, nil, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
+	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, dec, nil, nil, exitBits)), tdmr.ErrParameter)
+	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, dec, nil, testutil.Rand(1), capacity.EXITConfig{Bits: 1 << 30})), tdmr.ErrTooLarge)
+	require.ErrorIs(t, failure(capacity.DetectorEXIT(t.Context(), erasures(0), erasures(0), 0, 5, nil, testutil.Rand(1), exitBits)), tdmr.ErrShape)
 }

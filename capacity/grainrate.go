@@ -7,21 +7,18 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/internal/check"
 	"github.com/gotdmr/tdmr/sim"
 )
 
-// MaxGrainWidth is the widest helix of [GrainRate].
-const MaxGrainWidth = 18
+// maxGrainWidth is the widest helix of [GrainRate].
+const maxGrainWidth = 18
 
 // GrainRateConfig holds the options of [GrainRate].
 type GrainRateConfig struct {
-	// Width is the number of cells in a turn of the helix, from 4. It is even,
+	// Width is the number of cells in a turn of the helix, from 4 to 18. It is even,
 	// since odd helices bias the rate where dominoes abound. Each cell more can
 	// double the time. The default is 12, and 16 gives the same rates.
 	Width int
@@ -42,14 +39,14 @@ type GrainRateConfig struct {
 func GrainRate(ctx context.Context, ch *channel.FourGrain, rng *rand.Rand, cfg GrainRateConfig) (sim.Estimate, error) {
 	const batches = 32
 	width, cells := cmp.Or(cfg.Width, 12), cmp.Or(cfg.Cells, 1<<19)
-	err := cmp.Or(check.NotNil("channel", ch), check.Rand(rng), check.Range("width", width, 4, MaxGrainWidth), check.Range("cells", cells, 1<<14, math.MaxInt))
+	err := cmp.Or(check.NotNil("channel", ch), check.Rand(rng), check.Range("width", width, 4, maxGrainWidth), check.Range("cells", cells, 1<<14, math.MaxInt))
 	if err != nil {
 		return sim.Estimate{}, err
 	}
 	if width%2 != 0 {
 		return sim.Estimate{}, fmt.Errorf("width: %w: %d is odd", tdmr.ErrParameter, width)
 	}
-	if ch.Method() != channel.GrowthTiling || ch.Frequencies() == (channel.GrainOdds{}) {
+	if ch.TilingMethod() != channel.GrowthTiling || ch.Frequencies() == (channel.GrainOdds{}) {
 		return sim.Estimate{}, fmt.Errorf("channel: %w: it must come from NewFourGrain, with GrowthTiling", tdmr.ErrParameter)
 	}
 	h := newGrainHelix(ch, width, rng)
@@ -60,9 +57,7 @@ func GrainRate(ctx context.Context, ch *channel.FourGrain, rng *rand.Rand, cfg G
 		}
 		rates[i] = channel.CellsPerGrain * h.run(cells/batches)
 	}
-	mean, deviation := stat.MeanStdDev(rates, nil)
-	half := distuv.StudentsT{Sigma: stat.StdErr(deviation, batches), Nu: batches - 1}.Quantile(0.975)
-	return sim.Estimate{Value: mean, Low: mean - half, High: mean + half}, nil
+	return meanOf(rates), nil
 }
 
 // grainHelix writes and reads one cell at a time. Bit i of each of its words is

@@ -40,9 +40,9 @@ func TestLongGrainRateIsTheAreaUnderEXIT(t *testing.T) {
 	testutil.Long(t)
 	for _, p2 := range []float64{0, 0.25, 0.4} {
 		ch, want := grainRateOf(t, p2, capacity.GrainRateConfig{})
-		det, err := detector.NewFourGrain(ch, detector.FourGrainConfig{Sweeps: 3})
+		det, err := detector.NewFourGrain(ch, detector.FourGrainConfig{Iterations: 3})
 		require.NoError(t, err)
-		profile, err := capacity.NewDetectorProfile(ch, det, 256, 512, testutil.Rand(2))
+		profile, err := capacity.NewDetectorProfile(t.Context(), ch, det, 256, 512, testutil.Rand(2), capacity.DetectorProfileConfig{})
 		require.NoError(t, err)
 		require.InDelta(t, want, channel.CellsPerGrain*profile.Rate(), 0.01)
 	}
@@ -58,7 +58,7 @@ func TestGrainRateRefusesBadInput(t *testing.T) {
 		cfg capacity.GrainRateConfig
 	}{
 		{ch: nil}, {ch: greedy}, {ch: new(channel.FourGrain)},
-		{grown, capacity.GrainRateConfig{Width: 9}}, {grown, capacity.GrainRateConfig{Width: capacity.MaxGrainWidth + 2}}, {grown, capacity.GrainRateConfig{Cells: 100}},
+		{grown, capacity.GrainRateConfig{Width: 9}}, {grown, capacity.GrainRateConfig{Width: 20}}, {grown, capacity.GrainRateConfig{Cells: 100}},
 	} {
 		_, err := capacity.GrainRate(t.Context(), c.ch, testutil.Rand(1), c.cfg)
 		require.ErrorIs(t, err, tdmr.ErrParameter)

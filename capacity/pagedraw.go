@@ -6,13 +6,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/internal/check"
-	"github.com/gotdmr/tdmr/sim"
 )
 
 // PagesConfig holds the options of [PageRates] and [RowRates].
@@ -91,11 +87,3 @@ func (d *pageDraw) touching() pageBox {
 
 // knownBit returns the LLR of a bit that the receiver is told.
 func (d *pageDraw) knownBit(r, c int) float64 { return math.Inf(-int(d.x.At(r, c))) }
-
-// meanOverPages returns the mean with Student's 95% interval.
-func meanOverPages(values []float64) sim.Estimate {
-	n := float64(len(values))
-	mean, deviation := stat.MeanStdDev(values, nil)
-	half := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(deviation, n)
-	return sim.Estimate{Value: mean, Low: mean - half, High: mean + half}
-}

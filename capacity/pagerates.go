@@ -1,6 +1,8 @@
 package capacity
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -39,7 +41,7 @@ type PageBounds struct {
 // which is to about 1e-4 of a bit.
 //
 // The page and two more cells on each side must fit in [gbp.MaxWindows].
-func PageRates(model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesConfig) (PageBounds, error) {
+func PageRates(ctx context.Context, model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesConfig) (PageBounds, error) {
 	draw, err := newPageDraw(model, rows, cols, rng, cfg)
 	if err != nil {
 		return PageBounds{}, err
@@ -64,7 +66,7 @@ func PageRates(model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesCo
 	var bounds PageBounds
 	var lower, upper, page []float64
 	for range p.pages {
-		if err := p.next(rng); err != nil {
+		if err := cmp.Or(ctx.Err(), p.next(rng)); err != nil {
 			return PageBounds{}, err
 		}
 		p.converged = true
@@ -80,7 +82,7 @@ func PageRates(model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesCo
 			bounds.Unconverged++
 		}
 	}
-	bounds.Lower, bounds.Upper, bounds.Page = meanOverPages(lower), meanOverPages(upper), meanOverPages(page)
+	bounds.Lower, bounds.Upper, bounds.Page = meanOf(lower), meanOf(upper), meanOf(page)
 	return bounds, nil
 }
 

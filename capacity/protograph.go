@@ -2,6 +2,7 @@ package capacity
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -26,9 +27,13 @@ type DetectorProfile struct {
 	doubt [profileLevels]octaveTable
 }
 
+// DetectorProfileConfig holds the options of a [DetectorProfile]. There are
+// none yet.
+type DetectorProfileConfig struct{}
+
 // NewDetectorProfile measures det on one random page of the given shape. The
 // detector's LLRs are taken to be true ones.
-func NewDetectorProfile(ch channel.Channel, det detector.Detector, rows, cols int, rng *rand.Rand) (*DetectorProfile, error) {
+func NewDetectorProfile(ctx context.Context, ch channel.Channel, det detector.Detector, rows, cols int, rng *rand.Rand, _ DetectorProfileConfig) (*DetectorProfile, error) {
 	if ch == nil || det == nil {
 		return nil, fmt.Errorf("%w: the channel or the detector is nil", tdmr.ErrParameter)
 	}
@@ -44,6 +49,9 @@ func NewDetectorProfile(ch channel.Channel, det detector.Detector, rows, cols in
 	p, g := new(DetectorProfile), sharedGaussianTables()
 	prior := tdmr.LLRs{Rows: rows, Cols: cols, Data: make([]float64, len(x.Data))}
 	for level := range p.doubt {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if err := gaussianLLRs(prior.Data, x.Data, gaussianLLRSpread(float64(level)/(profileLevels-1)), rng); err != nil {
 			return nil, err
 		}

@@ -16,13 +16,13 @@ import (
 
 // profileOfAWGN has a standard error of 0.001 in its rate.
 func profileOfAWGN(t *testing.T, sigma float64) *capacity.DetectorProfile {
-	ch, err := channel.NewAWGN(sigma)
+	ch, err := channel.NewAWGN(sigma, channel.AWGNConfig{})
 	require.NoError(t, err)
 	model, err := ch.Model()
 	require.NoError(t, err)
-	det, err := detector.NewMemoryless(model)
+	det, err := detector.NewMemoryless(model, detector.MemorylessConfig{})
 	require.NoError(t, err)
-	p, err := capacity.NewDetectorProfile(ch, det, 256, 512, testutil.Rand(1))
+	p, err := capacity.NewDetectorProfile(t.Context(), ch, det, 256, 512, testutil.Rand(1), capacity.DetectorProfileConfig{})
 	require.NoError(t, err)
 	return p
 }
@@ -74,6 +74,6 @@ func TestRaptorDesignRefusesBadInput(t *testing.T) {
 	}
 	_, err := capacity.RaptorRate(ldpc.RaptorProtograph{Core: 1, Edges: [][]int{{3, 3}}}, 2, profile, 10)
 	require.ErrorIs(t, err, tdmr.ErrParameter)
-	_, err = capacity.NewDetectorProfile(nil, nil, 4, 4, testutil.Rand(1))
+	_, err = capacity.NewDetectorProfile(t.Context(), nil, nil, 4, 4, testutil.Rand(1), capacity.DetectorProfileConfig{})
 	require.ErrorIs(t, err, tdmr.ErrParameter)
 }

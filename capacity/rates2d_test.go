@@ -1,6 +1,7 @@
 package capacity_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"math"
@@ -35,10 +36,10 @@ func slack2D(e sim.Estimate) float64 { return e.High - e.Low }
 
 func ratesOf2D(t testing.TB, model *channel.Model, size, pages, rows, cols int, ch channel.Channel) (capacity.PageBounds, capacity.RowBounds) {
 	rng := testutil.Rand(1)
-	page, err := capacity.PageRates(model, size, size, rng, capacity.PagesConfig{Pages: pages, Channel: ch})
+	page, err := capacity.PageRates(t.Context(), model, size, size, rng, capacity.PagesConfig{Pages: pages, Channel: ch})
 	require.NoError(t, err)
 	require.Zero(t, page.Unconverged)
-	row, err := capacity.RowRates(model, rows, cols, rng, capacity.PagesConfig{Channel: ch})
+	row, err := capacity.RowRates(t.Context(), model, rows, cols, rng, capacity.PagesConfig{Channel: ch})
 	require.NoError(t, err)
 	return page, row
 }
@@ -138,9 +139,9 @@ func TestRates2DRefuseBadInput(t *testing.T) {
 		{model, 1000, 1000, rng, none, tdmr.ErrTooLarge},
 		{maskModel2D(t, [][]float64{{1, 1, 1, 1}}, 4), 6, 6, rng, none, tdmr.ErrTooLarge},
 	} {
-		_, err := capacity.PageRates(c.model, c.rows, c.cols, c.rng, c.cfg)
+		_, err := capacity.PageRates(t.Context(), c.model, c.rows, c.cols, c.rng, c.cfg)
 		assert.ErrorIs(t, err, c.want)
-		_, err = capacity.RowRates(c.model, c.rows, c.cols, c.rng, c.cfg)
+		_, err = capacity.RowRates(t.Context(), c.model, c.rows, c.cols, c.rng, c.cfg)
 		assert.ErrorIs(t, err, c.want)
 	}
 }
@@ -157,20 +158,20 @@ func TestConstraint2D(t *testing.T) {
 		"along rows":   {func(p gbp.Pattern) bool { return p.At(1, 0)&p.At(1, 1) == 1 }, math.Log2(math.Phi), 1e-7},
 		"down columns": {func(p gbp.Pattern) bool { return p.At(1, 1)&p.At(2, 1) == 1 }, math.Log2(math.Phi), 1e-7},
 	} {
-		got, status, err := capacity.Constraint2D(c.forbidden, capacity.Constraint2DConfig{})
+		got, status, err := capacity.Constraint2D(t.Context(), c.forbidden, capacity.Constraint2DConfig{})
 		require.NoError(t, err)
 		t.Logf("%s: %.7f in %d passes", name, got, status.Iterations)
 		assert.True(t, status.Converged, name)
 		assert.InDelta(t, c.want, got, c.tolerance, name)
 	}
-	_, _, err := capacity.Constraint2D(func(p gbp.Pattern) bool { return p != 1 }, capacity.Constraint2DConfig{})
+	_, _, err := capacity.Constraint2D(t.Context(), func(p gbp.Pattern) bool { return p != 1 }, capacity.Constraint2DConfig{})
 	assert.ErrorIs(t, err, tdmr.ErrContradiction)
-	_, _, err = capacity.Constraint2D(nil, capacity.Constraint2DConfig{})
+	_, _, err = capacity.Constraint2D(t.Context(), nil, capacity.Constraint2DConfig{})
 	assert.ErrorIs(t, err, tdmr.ErrParameter)
 }
 
 func ExampleConstraint2D() {
-	bits, status, err := capacity.Constraint2D(gbp.Pattern.AdjacentOnes, capacity.Constraint2DConfig{})
+	bits, status, err := capacity.Constraint2D(context.Background(), gbp.Pattern.AdjacentOnes, capacity.Constraint2DConfig{})
 	if err != nil {
 		log.Fatal(err)
 	}

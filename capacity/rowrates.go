@@ -1,6 +1,8 @@
 package capacity
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -33,7 +35,7 @@ type RowBounds struct {
 // The recursion is exact. The bits beyond each end of a row are known, which
 // adds a bias of less than 1/cols, so make cols some thousands. For a stencil of
 // h x w the trellis has 2^((w-1)·rows+h-1) states, and the limit is 2^17.
-func RowRates(model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesConfig) (RowBounds, error) {
+func RowRates(ctx context.Context, model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesConfig) (RowBounds, error) {
 	draw, err := newPageDraw(model, rows, cols, rng, cfg)
 	if err != nil {
 		return RowBounds{}, err
@@ -44,7 +46,7 @@ func RowRates(model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesCon
 	}
 	var bounds [2][]float64
 	for range draw.pages {
-		if err := draw.next(rng); err != nil {
+		if err := cmp.Or(ctx.Err(), draw.next(rng)); err != nil {
 			return RowBounds{}, err
 		}
 		for i, sampleRows := range []int{rows, len(t.patterns)} {
@@ -59,7 +61,7 @@ func RowRates(model *channel.Model, rows, cols int, rng *rand.Rand, cfg PagesCon
 			bounds[i] = append(bounds[i], (told-untold)/(float64(cols)*math.Ln2))
 		}
 	}
-	return RowBounds{Lower: meanOverPages(bounds[0]), Upper: meanOverPages(bounds[1])}, nil
+	return RowBounds{Lower: meanOf(bounds[0]), Upper: meanOf(bounds[1])}, nil
 }
 
 // rowTrellis steps through the block's cells column by column, from the first

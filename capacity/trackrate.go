@@ -2,12 +2,11 @@ package capacity
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/bits"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
@@ -15,6 +14,7 @@ import (
 	"github.com/gotdmr/tdmr/internal/track"
 	"github.com/gotdmr/tdmr/internal/trellis"
 	"github.com/gotdmr/tdmr/internal/vmath"
+	"github.com/gotdmr/tdmr/sim"
 )
 
 // rateBlock is the length of each simulated track. The two ends of one move
@@ -33,19 +33,14 @@ type TrackRateConfig struct {
 	// equiprobable.
 	Source MarkovSource
 	// Bits is how many to simulate, rounded up to two or more tracks of 8192.
-	// Zero means 2^20, for a standard error near 0.001.
+	// Zero means 2^20, for an interval of about ±0.002.
 	Bits int
 }
 
-// TrackEstimate is an information rate in bits for each written bit, and the
-// standard error of that estimate.
-type TrackEstimate struct {
-	Rate, StdErr float64
-}
-
-// TrackRate estimates the information rate of a track by the forward recursion
-// (Garani and Vasić, "Channels Engineering in Magnetic Recording", eqs. 23-28).
-// It sends bits x through ch, and averages
+// TrackRate estimates the information rate of a track, in bits for each written
+// bit and with its 95% interval, by the forward recursion (Garani and Vasić,
+// "Channels Engineering in Magnetic Recording", eqs. 23-28). It sends bits x
+// through ch, and averages
 //
 //	log₂ q(y|x) - log₂ Σ P(x')·q(y|x'),
 //
@@ -54,28 +49,30 @@ type TrackEstimate struct {
 // on model can reach; an [channel.Autoregressive] model trained on equalized
 // read-back gives that of DDNP. The model and the source may each remember 16
 // bits.
-func TrackRate[M channel.TrackModel](ch channel.Channel, model M, rng *rand.Rand, cfg TrackRateConfig) (TrackEstimate, error) {
+func TrackRate[M channel.TrackModel](ctx context.Context, ch channel.Channel, model M, rng *rand.Rand, cfg TrackRateConfig) (sim.Estimate, error) {
 	if ch == nil {
-		return TrackEstimate{}, fmt.Errorf("channel: %w: nil", tdmr.ErrParameter)
+		return sim.Estimate{}, fmt.Errorf("channel: %w: nil", tdmr.ErrParameter)
 	}
 	likelihood, err := track.NewLikelihood(model)
 	if err := cmp.Or(err, check.Rand(rng), check.NonNegative("bits", float64(cfg.Bits))); err != nil {
-		return TrackEstimate{}, err
+		return sim.Estimate{}, err
 	}
 	f, err := newTrackForward(likelihood, cfg.Source)
 	if err != nil {
-		return TrackEstimate{}, err
+		return sim.Estimate{}, err
 	}
 	var rates []float64
 	for left := max(cmp.Or(cfg.Bits, 1<<20), 2*rateBlock); left > 0; left -= rateBlock {
+		if err := ctx.Err(); err != nil {
+			return sim.Estimate{}, err
+		}
 		rate, err := f.simulate(ch, rng)
 		if err != nil {
-			return TrackEstimate{}, err
+			return sim.Estimate{}, err
 		}
 		rates = append(rates, rate)
 	}
-	mean, deviation := stat.MeanStdDev(rates, nil)
-	return TrackEstimate{Rate: mean, StdErr: stat.StdErr(deviation, float64(len(rates)))}, nil
+	return meanOf(rates), nil
 }
 
 // trackForward runs the forward recursion on tracks of rateBlock bits.

@@ -1,6 +1,8 @@
 package capacity_test
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -24,10 +26,14 @@ func trackModelAt(t testing.TB, db float64, taps ...float64) *channel.Model {
 	return model
 }
 
-func trackRateOf[M channel.TrackModel](t testing.TB, ch channel.Channel, model M, source capacity.MarkovSource, bits int) capacity.TrackEstimate {
-	e, err := capacity.TrackRate(ch, model, testutil.Rand(1), capacity.TrackRateConfig{Source: source, Bits: bits})
+type measuredRate struct{ Rate, StdErr float64 }
+
+// trackRateOf turns the interval back into the standard error of its tracks.
+func trackRateOf[M channel.TrackModel](t testing.TB, ch channel.Channel, model M, source capacity.MarkovSource, bits int) measuredRate {
+	e, err := capacity.TrackRate(t.Context(), ch, model, testutil.Rand(1), capacity.TrackRateConfig{Source: source, Bits: bits})
 	require.NoError(t, err)
-	return e
+	tracks := max(2, math.Ceil(float64(cmp.Or(bits, 1<<20))/8192))
+	return measuredRate{e.Value, (e.High - e.Value) / distuv.StudentsT{Sigma: 1, Nu: tracks - 1}.Quantile(0.975)}
 }
 
 func TestTrackRateWithoutInterferenceEqualsTheIntegral(t *testing.T) {
@@ -102,23 +108,23 @@ func TestTrackRateRefusesBadInput(t *testing.T) {
 		tdmr.ErrNotFinite: {Source: capacity.MarkovSource{math.NaN()}},
 		tdmr.ErrTooLarge:  {Source: make(capacity.MarkovSource, 1<<17)},
 	} {
-		_, err := capacity.TrackRate(model, model, rng, cfg)
+		_, err := capacity.TrackRate(t.Context(), model, model, rng, cfg)
 		assert.ErrorIs(t, err, want)
 	}
-	_, err := capacity.TrackRate(nil, model, rng, capacity.TrackRateConfig{})
+	_, err := capacity.TrackRate(t.Context(), nil, model, rng, capacity.TrackRateConfig{})
 	assert.ErrorIs(t, err, tdmr.ErrParameter)
-	_, err = capacity.TrackRate(model, model, nil, capacity.TrackRateConfig{})
+	_, err = capacity.TrackRate(t.Context(), model, model, nil, capacity.TrackRateConfig{})
 	assert.ErrorIs(t, err, tdmr.ErrParameter)
 	oversampled, err := channel.NewMagnetic(channel.Perpendicular, 1, channel.MagneticNoise{}, channel.MagneticConfig{Oversampling: 2})
 	require.NoError(t, err)
-	_, err = capacity.TrackRate(oversampled, model, rng, capacity.TrackRateConfig{})
+	_, err = capacity.TrackRate(t.Context(), oversampled, model, rng, capacity.TrackRateConfig{})
 	assert.ErrorIs(t, err, tdmr.ErrShape)
 }
 
 func ExampleTrackRate() {
 	dicode, _ := channel.PartialResponse(1, 0)
 	model, _ := channel.NewLinearModel(dicode, channel.SigmaFromSNR(4, channel.Energy(dicode)), channel.ModelConfig{})
-	estimate, _ := capacity.TrackRate(model, model, rand.New(rand.NewPCG(1, 2)), capacity.TrackRateConfig{})
-	fmt.Printf("%.2f bit\n", estimate.Rate)
+	estimate, _ := capacity.TrackRate(context.Background(), model, model, rand.New(rand.NewPCG(1, 2)), capacity.TrackRateConfig{})
+	fmt.Printf("%.2f bit\n", estimate.Value)
 	// Output: 0.74 bit
 }

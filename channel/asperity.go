@@ -71,10 +71,13 @@ type Asperities struct {
 	rate  float64
 }
 
+// AsperitiesConfig holds the options of [Asperities]. There are none yet.
+type AsperitiesConfig struct{}
+
 // NewAsperities returns the channel that adds asperities of the given shape to
 // the read-back of inner. One starts at each sample with probability rate, so
 // the Row and Start of shape are ignored.
-func NewAsperities(inner Channel, shape Asperity, rate float64) (*Asperities, error) {
+func NewAsperities(inner Channel, shape Asperity, rate float64, _ AsperitiesConfig) (*Asperities, error) {
 	for _, err := range []error{checkInnerChannel(inner), shape.validate(), check.Range("asperity rate", rate, 0, 1)} {
 		if err != nil {
 			return nil, err

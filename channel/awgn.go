@@ -14,8 +14,11 @@ type AWGN struct {
 	sigma float64
 }
 
+// AWGNConfig holds the options of an [AWGN] channel. There are none yet.
+type AWGNConfig struct{}
+
 // NewAWGN returns the channel whose noise has standard deviation sigma.
-func NewAWGN(sigma float64) (*AWGN, error) {
+func NewAWGN(sigma float64, _ AWGNConfig) (*AWGN, error) {
 	if err := check.NonNegative("sigma", sigma); err != nil {
 		return nil, err
 	}

@@ -17,9 +17,12 @@ type Banded struct {
 	rows  int
 }
 
+// BandedConfig holds the options of a [Banded] channel. There are none yet.
+type BandedConfig struct{}
+
 // NewBanded returns the channel that sends each band of the given number of
 // rows through inner, as a page of its own. The last band may have fewer.
-func NewBanded(inner Channel, rows int) (*Banded, error) {
+func NewBanded(inner Channel, rows int, _ BandedConfig) (*Banded, error) {
 	if err := checkInnerChannel(inner); err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 )
 
 func TestDefectScalesTheSignalAndKeepsTheNoise(t *testing.T) {
-	awgn, err := channel.NewAWGN(0.2)
+	awgn, err := channel.NewAWGN(0.2, channel.AWGNConfig{})
 	require.NoError(t, err)
 	rng := testutil.Rand(1)
 	x := testutil.Bits(rng, 100, 120)
@@ -73,7 +73,7 @@ func TestConnectedDefectIsOneRegionOverEverySampleOfItsCells(t *testing.T) {
 }
 
 func TestDefectRefusesSenselessInput(t *testing.T) {
-	awgn, err := channel.NewAWGN(0.2)
+	awgn, err := channel.NewAWGN(0.2, channel.AWGNConfig{})
 	require.NoError(t, err)
 	_, err = channel.NewRectangularDefect(nil, 0.2, 3, 3, channel.DefectConfig{})
 	assert.ErrorIs(t, err, tdmr.ErrParameter)

@@ -110,8 +110,8 @@ func NewFourGrain(p2 float64, cfg FourGrainConfig) (*FourGrain, error) {
 // Frequencies returns the share of each shape among the grains of a large page.
 func (c *FourGrain) Frequencies() GrainOdds { return c.odds }
 
-// Method returns the way in which the channel tiles a page.
-func (c *FourGrain) Method() TilingMethod { return c.method }
+// TilingMethod returns the way in which the channel tiles a page.
+func (c *FourGrain) TilingMethod() TilingMethod { return c.method }
 
 // Growth returns the probabilities with which [GrowthTiling] chooses the grain
 // that starts at an empty cell, in the given row of a page of rows. The cell is

@@ -50,7 +50,7 @@ func TestISIAndItsModelAreTrueConvolution(t *testing.T) {
 // Means and variances are right to four standard errors.
 func TestNoiseHasTheStatedPower(t *testing.T) {
 	const n = 20000
-	awgn, err := channel.NewAWGN(0.3)
+	awgn, err := channel.NewAWGN(0.3, channel.AWGNConfig{})
 	require.NoError(t, err)
 	isi, err := channel.NewISI(tdmr.Track([]float64{2}), 0.3, channel.ISIConfig{})
 	require.NoError(t, err)
@@ -82,7 +82,7 @@ func TestSNRConversions(t *testing.T) {
 	require.InDelta(t, 0.125, channel.SigmaFromSNR(20, channel.Energy(tdmr.Track([]float64{1, 0.5, 0.5, 0.25}))), 1e-15)
 	require.InDelta(t, 7, channel.SNRFromSigma(channel.SigmaFromSNR(7, 3), 3), 1e-12)
 	require.InDelta(t, 7, channel.EbN0FromSigma(channel.SigmaFromEbN0(7, 3, 0.8), 3, 0.8), 1e-12)
-	_, err := channel.NewAWGN(channel.SigmaFromEbN0(3, -1, -0.5))
+	_, err := channel.NewAWGN(channel.SigmaFromEbN0(3, -1, -0.5), channel.AWGNConfig{})
 	require.ErrorIs(t, err, tdmr.ErrNotFinite)
 }
 

@@ -13,9 +13,9 @@ import (
 	"github.com/gotdmr/tdmr/internal/grainmap"
 )
 
-// MaxMediumGrains is the largest number of grains in a [Medium], and of its
+// maxMediumGrains is the largest number of grains in a [Medium], and of its
 // bit cells. A sector of 128x256 bits of 18 nm holds 112,000 grains of 9 nm.
-const MaxMediumGrains = 1 << 24
+const maxMediumGrains = 1 << 24
 
 // Geometry holds the sizes of grains and bits, in nanometres.
 type Geometry struct {
@@ -83,7 +83,9 @@ type Medium struct {
 	cellOf        []int32
 }
 
-// NewMedium grows a medium, in time and memory linear in its area.
+// NewMedium grows a medium, in time and memory linear in its area. It may hold
+// 2^24 grains, and as many bit cells; a sector of 128x256 bits of 18 nm has
+// 112,000 grains of 9 nm.
 func NewMedium(g Geometry, rng *rand.Rand, cfg MediumConfig) (*Medium, error) {
 	err := cmp.Or(g.validate(), check.Rand(rng),
 		check.Range("medium's rows", cfg.Rows, 0, math.MaxInt), check.Range("medium's columns", cfg.Cols, 0, math.MaxInt))
@@ -95,9 +97,9 @@ func NewMedium(g Geometry, rng *rand.Rand, cfg MediumConfig) (*Medium, error) {
 	cols := max(cmp.Or(cfg.Cols, 512), int(math.Ceil(least/g.BitLength)))
 	length, width := float64(cols)*g.BitLength, float64(rows)*g.TrackWidth
 	grains := length * width / (grainmap.TypicalArea * g.GrainSpacing * g.GrainSpacing)
-	if max(grains, float64(rows)*float64(cols)) > MaxMediumGrains {
+	if max(grains, float64(rows)*float64(cols)) > maxMediumGrains {
 		return nil, fmt.Errorf("medium: %w: %dx%d bit cells hold about %.3g grains, and the limit of each is %d",
-			tdmr.ErrTooLarge, rows, cols, grains, MaxMediumGrains)
+			tdmr.ErrTooLarge, rows, cols, grains, maxMediumGrains)
 	}
 	m := &Medium{geometry: g, rows: rows, cols: cols, grains: grainmap.Grow(g.GrainSpacing, length, width, rng)}
 	m.cellOf = make([]int32, len(m.grains.Centres))
@@ -111,8 +113,8 @@ func NewMedium(g Geometry, rng *rand.Rand, cfg MediumConfig) (*Medium, error) {
 // Geometry returns the sizes of the medium's grains and bits.
 func (m *Medium) Geometry() Geometry { return m.geometry }
 
-// Size returns the size of the medium in bit cells.
-func (m *Medium) Size() (rows, cols int) { return m.rows, m.cols }
+// Shape returns the size of the medium in bit cells.
+func (m *Medium) Shape() (rows, cols int) { return m.rows, m.cols }
 
 // GrainsPerBit returns the mean number of grains in a bit cell.
 func (m *Medium) GrainsPerBit() float64 { return float64(len(m.cellOf)) / float64(m.rows*m.cols) }

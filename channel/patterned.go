@@ -153,10 +153,13 @@ type Patterned struct {
 	scratch sync.Pool
 }
 
+// PatternedConfig holds the options of a [Patterned] channel. There are none yet.
+type PatternedConfig struct{}
+
 // NewPatterned returns the channel that writes with writer, such as
 // [WriteErrors] or a [HeatAssisted], and reads with reader, such as an [ISI]
 // channel on [Islands.Mask].
-func NewPatterned(writer IslandWriter, reader Channel) (*Patterned, error) {
+func NewPatterned(writer IslandWriter, reader Channel, _ PatternedConfig) (*Patterned, error) {
 	c := &Patterned{writer: writer, reader: reader}
 	if err := c.validate(); err != nil {
 		return nil, err

@@ -24,10 +24,13 @@ type Shingled struct {
 	scratch sync.Pool
 }
 
+// ShingledConfig holds the options of a [Shingled] channel. There are none yet.
+type ShingledConfig struct{}
+
 // NewShingled returns the channel on which every track plays back as on track,
 // and reader r senses track t with the weight in row r and column t.
 // [ReaderWeights] gives the weights of Gaussian readers.
-func NewShingled(track *Magnetic, weights tdmr.Samples) (*Shingled, error) {
+func NewShingled(track *Magnetic, weights tdmr.Samples, _ ShingledConfig) (*Shingled, error) {
 	if err := check.NotNil("track channel", track); err != nil {
 		return nil, err
 	}

@@ -18,7 +18,7 @@ func TestTWODOSCountsThePitsAtUnitDistance(t *testing.T) {
 	levels, rng := channel.CoeneLevels(), testutil.Rand(1)
 	model, err := channel.NewTWODOS(levels, 1e-9, channel.ModelConfig{})
 	require.NoError(t, err)
-	banded, err := channel.NewBanded(model, band)
+	banded, err := channel.NewBanded(model, band, channel.BandedConfig{})
 	require.NoError(t, err)
 	x := testutil.Bits(rng, 8, 9)
 	var y tdmr.Samples
@@ -83,7 +83,7 @@ func TestNonlinearModelsRefuseBadInput(t *testing.T) {
 	require.ErrorIs(t, failure(channel.NewTWODOS(channel.TWODOSLevels{{math.NaN()}}, 1, cfg)), tdmr.ErrNotFinite)
 	require.ErrorIs(t, failure(channel.NewTWODOS(channel.CoeneLevels(), -1, cfg)), tdmr.ErrParameter)
 	require.ErrorIs(t, failure(channel.NewBilinearModel(hex, []float64{1}, tdmr.Samples{}, 1, cfg)), tdmr.ErrShape)
-	_, err := channel.NewBanded(nil, 3)
+	_, err := channel.NewBanded(nil, 3, channel.BandedConfig{})
 	require.ErrorIs(t, err, tdmr.ErrParameter)
 }
 

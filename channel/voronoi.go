@@ -15,10 +15,10 @@ import (
 	"github.com/gotdmr/tdmr/internal/readback"
 )
 
-// MaxVoronoiWeights is the largest number of weights that a [Voronoi] channel
+// maxVoronoiWeights is the largest number of weights that a [Voronoi] channel
 // stores, at four bytes each: one for each sample of the medium and each bit
 // that it senses. A head as wide as the bits senses 25.
-const MaxVoronoiWeights = 1 << 28
+const maxVoronoiWeights = 1 << 28
 
 // Reader is a read head whose sensitivity is a Gaussian of unit volume (eq 13
 // of the survey cited at [Medium]). Lengths are in nanometres.
@@ -62,7 +62,9 @@ type Voronoi struct {
 
 // NewVoronoi returns the channel that reads m with one or more readers, and
 // adds electronic noise of standard deviation sigma, which may be zero. To set
-// the noise by an SNR, use [Voronoi.WithSigma].
+// the noise by an SNR, use [Voronoi.WithSigma]. It stores four bytes for each
+// sample of the medium and each bit that the sample senses, 25 for a head as
+// wide as the bits, and refuses more than 1 GiB.
 func NewVoronoi(m *Medium, readers []Reader, sigma float64, cfg VoronoiConfig) (*Voronoi, error) {
 	err := cmp.Or(check.NotNil("medium", m), check.NonNegative("sigma", sigma), checkBorder(cfg.Border),
 		check.Range("oversampling", cfg.Oversampling, 0, 64), check.Range("number of readers", len(readers), 1, 64))
@@ -87,9 +89,9 @@ func NewVoronoi(m *Medium, readers []Reader, sigma float64, cfg VoronoiConfig) (
 			v.responses = append(v.responses, h)
 		}
 	}
-	if weights > MaxVoronoiWeights {
+	if weights > maxVoronoiWeights {
 		return nil, fmt.Errorf("voronoi channel: %w: %.3g weights, and the limit is %d; use a smaller medium or narrower heads",
-			tdmr.ErrTooLarge, weights, MaxVoronoiWeights)
+			tdmr.ErrTooLarge, weights, maxVoronoiWeights)
 	}
 	integrateGrains(m, v.responses)
 	return v, nil

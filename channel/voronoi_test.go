@@ -34,7 +34,7 @@ func roundHead(t testing.TB, m *channel.Medium, width, sigma float64) *channel.V
 
 // grainCentres returns the centres of a medium and of a margin round it.
 func grainCentres(m *channel.Medium, margin int) kdtree.Points {
-	rows, cols := m.Size()
+	rows, cols := m.Shape()
 	var centres kdtree.Points
 	for r := -margin; r < rows+margin; r++ {
 		for c := -margin; c < cols+margin; c++ {
@@ -146,7 +146,7 @@ func TestVoronoiEqualsFineNumericalIntegration(t *testing.T) {
 	rng, worst := testutil.Rand(2), 0.0
 	for _, g := range []channel.Geometry{squareBits, {GrainSpacing: 10, BitLength: 7, TrackWidth: 16}, {GrainSpacing: 9, BitLength: 12, TrackWidth: 80}} {
 		m := growMedium(t, g, 1, 20)
-		rows, _ := m.Size()
+		rows, _ := m.Shape()
 		v, err := channel.NewVoronoi(m, readers, 0, channel.VoronoiConfig{Oversampling: 3, Border: 1})
 		require.NoError(t, err)
 		x, top, left := testutil.Bits(rng, rows, 19), rows-1, 2

@@ -19,9 +19,12 @@ type Banded struct {
 	rows, cols int // of the page that Resume may go on with
 }
 
+// BandedConfig holds the options of a [Banded] detector. There are none yet.
+type BandedConfig struct{}
+
 // NewBanded returns the detector of bands of the given number of rows. It calls
 // build once, or once for each band if the detector is a [Resumer].
-func NewBanded(build func() (Detector, error), rows int) (*Banded, error) {
+func NewBanded(build func() (Detector, error), rows int, _ BandedConfig) (*Banded, error) {
 	if err := check.Range("rows in a band", rows, 1, tdmr.MaxCells); err != nil {
 		return nil, err
 	}

@@ -44,7 +44,7 @@ type ColumnRowConfig struct {
 // run of bits itself, not its filtered level. That changes nothing for a
 // separable mask, and lets the detector run on any Model.
 //
-// The stencil's bounding box, taken as at least 2x2, may hold [MaxRowWindow]
+// The stencil's bounding box, taken as at least 2x2, may hold 16
 // bits. LLRs and pages are limited as in [RowBCJR].
 type ColumnRow struct {
 	level                        cpu.Level
@@ -87,8 +87,8 @@ func newColumnRow(level cpu.Level, model *channel.Model, cfg ColumnRowConfig) (*
 	lo, hi := model.Bounds()
 	lo = channel.Offset{Row: min(lo.Row, hi.Row-1), Col: min(lo.Col, hi.Col-1)}
 	h, w := hi.Row-lo.Row+1, hi.Col-lo.Col+1
-	if h*w > MaxRowWindow {
-		return nil, fmt.Errorf("stencil: %w: its box of %dx%d is past the limit of %d bits", tdmr.ErrTooLarge, h, w, MaxRowWindow)
+	if h*w > maxRowWindow {
+		return nil, fmt.Errorf("stencil: %w: its box of %dx%d is past the limit of %d bits", tdmr.ErrTooLarge, h, w, maxRowWindow)
 	}
 	d := &ColumnRow{
 		level: level, once: cfg.Schedule == ColumnsOnceAsPrinted, iterations: cmp.Or(cfg.Iterations, 3), resumeIterations: cmp.Or(cfg.ResumeIterations, 1),

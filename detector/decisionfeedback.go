@@ -29,7 +29,7 @@ type DecisionFeedbackConfig struct{}
 // by their priors. The rest of a row's energy goes unused, so [RowBCJR] is far
 // better; this is the baseline.
 //
-// The stencil, with the gaps in one row filled, may hold [MaxRowWindow] bits.
+// The stencil, with the gaps in one row filled, may hold 16 bits.
 // LLRs and pages are limited as in [RowBCJR].
 type DecisionFeedback struct {
 	level  cpu.Level
@@ -66,7 +66,7 @@ func newDecisionFeedback(level cpu.Level, model *channel.Model) (*DecisionFeedba
 	if err := checkModel(model); err != nil {
 		return nil, err
 	}
-	d := &DecisionFeedback{level: level, border: borderLLR(model), weights: make([][]lanes.Vec, MaxRowWindow)}
+	d := &DecisionFeedback{level: level, border: borderLLR(model), weights: make([][]lanes.Vec, maxRowWindow)}
 	for _, o := range model.Stencil() {
 		if slices.ContainsFunc(d.views, func(v feedbackView) bool { return v.row == o.Row }) {
 			continue
@@ -98,8 +98,8 @@ func newFeedbackView(level cpu.Level, model *channel.Model, cell channel.Offset)
 			cells = append(cells, o)
 		}
 	}
-	if len(cells) > MaxRowWindow {
-		return v, fmt.Errorf("stencil: %w: a row's trellis spans %d bits, and the limit is %d", tdmr.ErrTooLarge, len(cells), MaxRowWindow)
+	if len(cells) > maxRowWindow {
+		return v, fmt.Errorf("stencil: %w: a row's trellis spans %d bits, and the limit is %d", tdmr.ErrTooLarge, len(cells), maxRowWindow)
 	}
 	var mean, variance []float64
 	for _, pattern := range patternsOfCells(stencil, cells) {

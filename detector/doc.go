@@ -13,6 +13,6 @@
 //   - the four-grain channel: [FourGrain].
 //
 // [ColumnRow], [DecisionFeedback], [ZeroForcingRows], [FourGrainOneRow] and
-// [FourGrainPrinted] are the papers' own methods and baselines. A
+// [FourGrainAsPrinted] are the papers' own methods and baselines. A
 // [DefectFinder] flags the cells of a media defect.
 package detector

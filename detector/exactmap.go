@@ -13,8 +13,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/vmath"
 )
 
-// MaxExactMemory is the largest number of bits in a state of [ExactMAP].
-const MaxExactMemory = 22
+// maxExactMemory is the largest number of bits in a state of [ExactMAP].
+const maxExactMemory = 22
 
 // maxExactWeights bounds 2^memory·√cells, half the weights that BCJR stores.
 const maxExactWeights = 1 << 26
@@ -28,7 +28,7 @@ type ExactMAPConfig struct{}
 // It runs BCJR over the page bit by bit, along the rows or down the columns,
 // whichever needs the smaller state. For a stencil of h x w on a page of width
 // W the state holds m = (h-1)·W + w-1 bits, and each bit of the page costs 2^m.
-// m may not exceed [MaxExactMemory], which allows a width of 10 under a 3x3
+// m may not exceed 22, which allows a width of 10 under a 3x3
 // stencil and 21 under 2x2, nor may 2^m·√cells exceed 2^26, which takes 1 GiB.
 type ExactMAP struct {
 	model       *channel.Model
@@ -101,9 +101,9 @@ func (d *ExactMAP) plan(rows, cols int) error {
 		scan = down
 	}
 	memory := scan.memory(d.stencil)
-	if memory > MaxExactMemory {
+	if memory > maxExactMemory {
 		return fmt.Errorf("exact MAP: %w: a page of %dx%d needs a state of %d bits under this stencil, and the limit is %d",
-			tdmr.ErrTooLarge, rows, cols, memory, MaxExactMemory)
+			tdmr.ErrTooLarge, rows, cols, memory, maxExactMemory)
 	}
 	if longest := int64(maxExactWeights >> memory); int64(rows*cols) > longest*longest {
 		return fmt.Errorf("exact MAP: %w: a page of %dx%d with a state of %d bits, where the limit is %d cells",

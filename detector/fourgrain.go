@@ -13,8 +13,8 @@ import (
 const (
 	// MaxFourGrainRows is the most rows that [FourGrain] takes at a time.
 	MaxFourGrainRows = mosaic.MaxRows - 2
-	// MaxFourGrainCols is the widest page that the four-grain detectors take.
-	MaxFourGrainCols = 1 << 18
+	// maxFourGrainCols is the widest page that the four-grain detectors take.
+	maxFourGrainCols = 1 << 18
 )
 
 // FourGrainConfig holds the options of a [FourGrain] detector.
@@ -23,9 +23,9 @@ type FourGrainConfig struct {
 	// is 3. Two rows come as close to the ideal detector as six, unless P2 is
 	// near 0.5; elsewhere each row more can double the time.
 	Rows int
-	// Sweeps is the number of passes that Detect makes over the strips, down
+	// Iterations is the number of passes that Detect makes over the strips, down
 	// and up by turns. The default is 2. Resume makes one.
-	Sweeps int
+	Iterations int
 }
 
 // FourGrain detects bits on a [channel.FourGrain] by its exact likelihood,
@@ -47,7 +47,8 @@ type FourGrainConfig struct {
 // Samples must be -1 or +1. A page that no tiling explains under the priors
 // gives [tdmr.ErrContradiction], provided that the conflict shows within a
 // strip and its messages. A strip whose trellis would pass 2^25 edges gives
-// [tdmr.ErrTooLarge]; that takes thousands of columns, and tall or blank strips.
+// [tdmr.ErrTooLarge]; that takes thousands of columns, and tall or blank
+// strips. So does a page of more than 2^18 columns.
 type FourGrain struct {
 	page   grainPage
 	strips grainStrips
@@ -68,10 +69,10 @@ func NewFourGrain(ch *channel.FourGrain, cfg FourGrainConfig) (*FourGrain, error
 	if err := check.Range("rows", cfg.Rows, 0, MaxFourGrainRows); err != nil {
 		return nil, err
 	}
-	if err := check.Range("sweeps", cfg.Sweeps, 0, 1<<20); err != nil {
+	if err := check.Range("iterations", cfg.Iterations, 0, 1<<20); err != nil {
 		return nil, err
 	}
-	return &FourGrain{strips: grainStrips{channel: ch}, rows: cmp.Or(cfg.Rows, 3), sweeps: cmp.Or(cfg.Sweeps, 2)}, nil
+	return &FourGrain{strips: grainStrips{channel: ch}, rows: cmp.Or(cfg.Rows, 3), sweeps: cmp.Or(cfg.Iterations, 2)}, nil
 }
 
 func checkFourGrain(ch *channel.FourGrain) error {
@@ -185,8 +186,12 @@ type FourGrainOneRow struct {
 	above, below tdmr.Page[grainMessage]
 }
 
+// FourGrainOneRowConfig holds the options of a [FourGrainOneRow]. There are
+// none yet.
+type FourGrainOneRowConfig struct{}
+
 // NewFourGrainOneRow returns a one-row detector for ch.
-func NewFourGrainOneRow(ch *channel.FourGrain) (*FourGrainOneRow, error) {
+func NewFourGrainOneRow(ch *channel.FourGrain, _ FourGrainOneRowConfig) (*FourGrainOneRow, error) {
 	if err := checkFourGrain(ch); err != nil {
 		return nil, err
 	}

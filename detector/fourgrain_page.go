@@ -22,8 +22,8 @@ type grainPage struct {
 }
 
 func (p *grainPage) read(y tdmr.Samples) error {
-	if y.Cols > MaxFourGrainCols {
-		return fmt.Errorf("read-back: %w: %d columns, and the limit is %d", tdmr.ErrTooLarge, y.Cols, MaxFourGrainCols)
+	if y.Cols > maxFourGrainCols {
+		return fmt.Errorf("read-back: %w: %d columns, and the limit is %d", tdmr.ErrTooLarge, y.Cols, maxFourGrainCols)
 	}
 	if err := check.Samples("read-back", y); err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 	"github.com/gotdmr/tdmr/internal/buffer"
 )
 
-// FourGrainPrinted is the two-row, 39-state BCJR detector of Carosino et al.,
+// FourGrainAsPrinted is the two-row, 39-state BCJR detector of Carosino et al.,
 // "Iterative Detection and Decoding for the Four-Rectangular-Grain TDMR Model",
 // section III, as printed. Prefer [FourGrain].
 //
@@ -22,7 +22,7 @@ import (
 // the short ones. LLRs stop at ±100, as in the paper.
 //
 // Its input and errors are those of [FourGrain].
-type FourGrainPrinted struct {
+type FourGrainAsPrinted struct {
 	page grainPage
 	// tables are for a window whose lower row is inside the page, is its last
 	// row, and is the border.
@@ -33,14 +33,18 @@ type FourGrainPrinted struct {
 
 const printedLLRLimit = 100
 
-// NewFourGrainPrinted returns the paper's detector for ch.
-func NewFourGrainPrinted(ch *channel.FourGrain) (*FourGrainPrinted, error) {
+// FourGrainAsPrintedConfig holds the options of a [FourGrainAsPrinted]. There
+// are none yet.
+type FourGrainAsPrintedConfig struct{}
+
+// NewFourGrainAsPrinted returns the paper's detector for ch.
+func NewFourGrainAsPrinted(ch *channel.FourGrain, _ FourGrainAsPrintedConfig) (*FourGrainAsPrinted, error) {
 	if err := checkFourGrain(ch); err != nil {
 		return nil, err
 	}
 	p := ch.Frequencies()
 	cut := channel.GrainOdds{Single: p.Single + p.Vertical, Horizontal: p.Horizontal + p.Square}
-	d := new(FourGrainPrinted)
+	d := new(FourGrainAsPrinted)
 	d.tables[0].fill(p, p, false)
 	d.tables[1].fill(p, cut, false)
 	d.tables[2].fill(cut, channel.GrainOdds{Single: 1}, true)
@@ -48,7 +52,7 @@ func NewFourGrainPrinted(ch *channel.FourGrain) (*FourGrainPrinted, error) {
 }
 
 // Detect implements [Detector].
-func (d *FourGrainPrinted) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+func (d *FourGrainAsPrinted) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
 	if err := d.page.read(y); err != nil {
 		return tdmr.Status{}, err
 	}
@@ -91,7 +95,7 @@ func (w *printedWindow) states(c int) []printedState {
 	return w.table[(upper[c]^lower[c]|(upper[c]^upper[c+1])*unlikeUpper|(lower[c]^lower[c+1])*unlikeLower)&7]
 }
 
-func (d *FourGrainPrinted) forward(w *printedWindow) (stuck int) {
+func (d *FourGrainAsPrinted) forward(w *printedWindow) (stuck int) {
 	d.alpha[0] = printedMetrics{1}
 	for c := range d.feedback {
 		from, to, x := &d.alpha[c], &d.alpha[c+1], &d.feedback[c]
@@ -111,7 +115,7 @@ func (d *FourGrainPrinted) forward(w *printedWindow) (stuck int) {
 	return -1
 }
 
-func (d *FourGrainPrinted) backward(dst []float64, w *printedWindow) {
+func (d *FourGrainAsPrinted) backward(dst []float64, w *printedWindow) {
 	ceiling := math.Exp(printedLLRLimit)
 	var buffers [2]printedMetrics
 	beta, before := &buffers[0], &buffers[1]

@@ -31,9 +31,9 @@ func grainDetectorOf(t require.TestingT, ch *channel.FourGrain, cfg detector.Fou
 }
 
 func allGrainDetectors(t require.TestingT, ch *channel.FourGrain) map[string]detector.Detector {
-	oneRow, err := detector.NewFourGrainOneRow(ch)
+	oneRow, err := detector.NewFourGrainOneRow(ch, detector.FourGrainOneRowConfig{})
 	require.NoError(t, err)
-	printed, err := detector.NewFourGrainPrinted(ch)
+	printed, err := detector.NewFourGrainAsPrinted(ch, detector.FourGrainAsPrintedConfig{})
 	require.NoError(t, err)
 	return map[string]detector.Detector{"onerow": oneRow, "printed": printed, "default": grainDetectorOf(t, ch, detector.FourGrainConfig{})}
 }
@@ -236,7 +236,7 @@ func TestFourGrainPrintedSumsItsMetric(t *testing.T) {
 
 func TestFourGrainSweepIsExtrinsic(t *testing.T) {
 	ch := grainChannels()[0.25]
-	d := grainDetectorOf(t, ch, detector.FourGrainConfig{Sweeps: 1})
+	d := grainDetectorOf(t, ch, detector.FourGrainConfig{Iterations: 1})
 	_, y := readGrains(t, ch, 10, 10, 5)
 	prior := testutil.Normal(testutil.Rand(6), 10, 10, 2)
 	want := detectGrains(t, d, y, prior)
@@ -277,13 +277,13 @@ func TestFourGrainResume(t *testing.T) {
 	ch := grainChannels()[0.25]
 	x, y := readGrains(t, ch, 20, 30, 8)
 	prior := testutil.Normal(testutil.Rand(9), 20, 30, 1)
-	d := grainDetectorOf(t, ch, detector.FourGrainConfig{Sweeps: 1})
+	d := grainDetectorOf(t, ch, detector.FourGrainConfig{Iterations: 1})
 	llr := detectGrains(t, d, y, prior)
 	for range 2 {
 		_, err := d.Resume(&llr, y, prior)
 		require.NoError(t, err)
 	}
-	require.Equal(t, detectGrains(t, grainDetectorOf(t, ch, detector.FourGrainConfig{Sweeps: 3}), y, prior), llr)
+	require.Equal(t, detectGrains(t, grainDetectorOf(t, ch, detector.FourGrainConfig{Iterations: 3}), y, prior), llr)
 
 	// What was deduced from known bits goes when they do.
 	known := prior.Clone()
@@ -337,7 +337,7 @@ func TestGrainDetectorsRefuseBadInput(t *testing.T) {
 		}{
 			{tdmr.Samples{}, tdmr.LLRs{}, tdmr.ErrShape},
 			{checkerboard, tdmr.Track([]float64{0}), tdmr.ErrShape},
-			{tdmr.Samples{Rows: 1, Cols: detector.MaxFourGrainCols + 1}, tdmr.LLRs{}, tdmr.ErrTooLarge},
+			{tdmr.Samples{Rows: 1, Cols: 1<<18 + 1}, tdmr.LLRs{}, tdmr.ErrTooLarge},
 			{tdmr.Track([]float64{math.NaN()}), tdmr.LLRs{}, tdmr.ErrNotFinite},
 			{tdmr.Track([]float64{1}), tdmr.Track([]float64{math.NaN()}), tdmr.ErrNotFinite},
 			{tdmr.Track([]float64{1, 0.9}), tdmr.LLRs{}, tdmr.ErrContradiction},
@@ -355,12 +355,12 @@ func TestGrainDetectorsRefuseBadInput(t *testing.T) {
 	for _, ch := range []*channel.FourGrain{nil, {}} {
 		_, err := detector.NewFourGrain(ch, detector.FourGrainConfig{})
 		require.ErrorIs(t, err, tdmr.ErrParameter)
-		_, err = detector.NewFourGrainOneRow(ch)
+		_, err = detector.NewFourGrainOneRow(ch, detector.FourGrainOneRowConfig{})
 		require.ErrorIs(t, err, tdmr.ErrParameter)
-		_, err = detector.NewFourGrainPrinted(ch)
+		_, err = detector.NewFourGrainAsPrinted(ch, detector.FourGrainAsPrintedConfig{})
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 	}
-	for _, cfg := range []detector.FourGrainConfig{{Rows: -1}, {Rows: detector.MaxFourGrainRows + 1}, {Sweeps: -1}} {
+	for _, cfg := range []detector.FourGrainConfig{{Rows: -1}, {Rows: detector.MaxFourGrainRows + 1}, {Iterations: -1}} {
 		_, err := detector.NewFourGrain(grainChannels()[0], cfg)
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 	}
@@ -369,10 +369,10 @@ func TestGrainDetectorsRefuseBadInput(t *testing.T) {
 // A blank page has too many tilings for the trellises of tall strips to be kept.
 // Short strips keep theirs, and approximate the same LLRs.
 func TestFourGrainRebuildsWhatItCannotKeep(t *testing.T) {
-	d := grainDetectorOf(t, grainChannels()[0.25], detector.FourGrainConfig{Rows: 6, Sweeps: 3})
+	d := grainDetectorOf(t, grainChannels()[0.25], detector.FourGrainConfig{Rows: 6, Iterations: 3})
 	blank := tdmr.Samples{Rows: 18, Cols: 12, Data: slices.Repeat([]float64{1}, 18*12)}
 	tall := detectGrains(t, d, blank, tdmr.LLRs{})
-	d = grainDetectorOf(t, grainChannels()[0.25], detector.FourGrainConfig{Rows: 2, Sweeps: 6})
+	d = grainDetectorOf(t, grainChannels()[0.25], detector.FourGrainConfig{Rows: 2, Iterations: 6})
 	require.InDeltaSlice(t, detectGrains(t, d, blank, tdmr.LLRs{}).Data[:17*12], tall.Data[:17*12], 0.1)
 }
 

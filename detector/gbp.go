@@ -15,8 +15,8 @@ import (
 
 // GBPConfig holds the options of a [GBP] detector.
 type GBPConfig struct {
-	// Passes is the most passes over the page in one call. Zero means 100.
-	Passes int
+	// Iterations is the most passes over the page in one call. Zero means 100.
+	Iterations int
 	// Tolerance stops the passes once no probability moves by this much. Zero
 	// means 1e-4.
 	Tolerance float64
@@ -51,7 +51,7 @@ var _ Resumer = (*GBP)(nil)
 func NewGBP(model *channel.Model, cfg GBPConfig) (*GBP, error) { return newGBP(cpu.Best(), model, cfg) }
 
 func newGBP(level cpu.Level, model *channel.Model, cfg GBPConfig) (*GBP, error) {
-	solver, err := strip.New(level, cfg.Tolerance, cfg.Passes)
+	solver, err := strip.New(level, cfg.Tolerance, cfg.Iterations)
 	if err != nil {
 		return nil, err
 	}

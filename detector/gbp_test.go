@@ -226,7 +226,7 @@ func TestGBPSurvivesGarbage(t *testing.T) {
 		rng := testutil.Rand(6)
 		for _, sigma := range []float64{1, 0.02, 1e-150} {
 			for _, forbidden := range []func(gbp.Pattern) bool{nil, gbp.Pattern.Isolated} {
-				d := gbpOf(t, level, modelOfRows(t, gbpMasks["harsh"], sigma, 0), detector.GBPConfig{Passes: 12, Forbidden: forbidden})
+				d := gbpOf(t, level, modelOfRows(t, gbpMasks["harsh"], sigma, 0), detector.GBPConfig{Iterations: 12, Forbidden: forbidden})
 				for _, scale := range []float64{3, 1e3, 1e307} {
 					p := trellisPage{y: testutil.Normal(rng, 9, 10, scale), prior: testutil.Normal(rng, 9, 10, scale)}
 					p.prior.Data[3], p.prior.Data[40] = math.Inf(1), math.Inf(-1)
@@ -242,7 +242,7 @@ func TestGBPSaysWhenItHasNotConverged(t *testing.T) {
 	model := gbpModel(t, "harsh", 8)
 	var ext tdmr.LLRs
 	p := readTrellisPage(t, model, testutil.Rand(7), 16, 16, 0)
-	status, err := gbpOf(t, cpu.Best(), model, detector.GBPConfig{Passes: 2}).Detect(&ext, p.y, p.prior)
+	status, err := gbpOf(t, cpu.Best(), model, detector.GBPConfig{Iterations: 2}).Detect(&ext, p.y, p.prior)
 	require.NoError(t, err)
 	assert.Equal(t, tdmr.Status{Iterations: 2}, status)
 	assert.Less(t, gbpBitErrors(p.x, ext.Data), 64)
@@ -322,7 +322,7 @@ func TestGBPRefusesBadInput(t *testing.T) {
 		{nil, detector.GBPConfig{}, tdmr.ErrParameter},
 		{new(channel.Model), detector.GBPConfig{}, tdmr.ErrShape},
 		{modelOfRows(t, [][]float64{{1, 1, 1, 1}}, 1, 0), detector.GBPConfig{}, tdmr.ErrTooLarge},
-		{model, detector.GBPConfig{Passes: -1}, tdmr.ErrParameter},
+		{model, detector.GBPConfig{Iterations: -1}, tdmr.ErrParameter},
 		{model, detector.GBPConfig{Tolerance: math.NaN()}, tdmr.ErrNotFinite},
 	} {
 		_, err := detector.NewGBP(c.model, c.cfg)

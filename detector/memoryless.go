@@ -19,9 +19,12 @@ type Memoryless struct {
 	slope, threshold float64
 }
 
+// MemorylessConfig holds the options of a [Memoryless]. There are none yet.
+type MemorylessConfig struct{}
+
 // NewMemoryless returns the detector for a model whose stencil is the one bit
 // under the sample.
-func NewMemoryless(model *channel.Model) (*Memoryless, error) {
+func NewMemoryless(model *channel.Model, _ MemorylessConfig) (*Memoryless, error) {
 	if err := checkModel(model); err != nil {
 		return nil, err
 	}

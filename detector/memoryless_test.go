@@ -18,7 +18,7 @@ func TestMemorylessGivesTheLikelihoodRatio(t *testing.T) {
 	} {
 		model, err := channel.NewModel([]channel.Offset{{}}, c.mean, c.variance, channel.ModelConfig{})
 		require.NoError(t, err)
-		d, err := detector.NewMemoryless(model)
+		d, err := detector.NewMemoryless(model, detector.MemorylessConfig{})
 		require.NoError(t, err)
 		var llr tdmr.LLRs
 		_, err = d.Detect(&llr, y, y)
@@ -32,6 +32,6 @@ func TestMemorylessGivesTheLikelihoodRatio(t *testing.T) {
 func TestMemorylessRefusesInterference(t *testing.T) {
 	model, err := channel.NewLinearModel(tdmr.Track([]float64{1, 0.5}), 1, channel.ModelConfig{})
 	require.NoError(t, err)
-	_, err = detector.NewMemoryless(model)
+	_, err = detector.NewMemoryless(model, detector.MemorylessConfig{})
 	require.ErrorIs(t, err, tdmr.ErrParameter)
 }

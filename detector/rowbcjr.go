@@ -11,12 +11,12 @@ import (
 
 // RowBCJRConfig holds the options of a [RowBCJR].
 type RowBCJRConfig struct {
-	// Sweeps is the most passes over the rows that Detect makes, down and up by
+	// Iterations is the most passes over the rows that Detect makes, down and up by
 	// turns. The default is 3 if the stencil fits in 2x2, and otherwise 8.
-	Sweeps int
-	// ResumeSweeps is the same for Resume. The default is 1 if the stencil fits
+	Iterations int
+	// ResumeIterations is the same for Resume. The default is 1 if the stencil fits
 	// in 2x2, and otherwise 2.
-	ResumeSweeps int
+	ResumeIterations int
 	// FeedbackWeight, at most 1, multiplies the log-probabilities that a row's
 	// trellis takes from its neighbours. It offsets the overconfidence that
 	// comes of treating their columns as independent. The default is 1 if the
@@ -35,8 +35,9 @@ type RowBCJRConfig struct {
 //
 // Eight bands of rows run at once, each in a lane of a vector. No pattern is
 // weighed below 2^-200 of the best, so LLRs beyond about ±138 are right in sign
-// alone. The stencil is limited by [MaxRowWindow], and the page by 2 GiB for any
-// one table.
+// alone. The stencil, with each row filled in as far as two columns common to
+// all, may hold 16 bits: 4x4, or a single row of 14. The page may take 2 GiB
+// for any one table.
 type RowBCJR struct {
 	rows                 *rowSweeper
 	sweeps, resumeSweeps int
@@ -48,7 +49,7 @@ func NewRowBCJR(model *channel.Model, cfg RowBCJRConfig) (*RowBCJR, error) {
 }
 
 func newRowBCJR(level cpu.Level, model *channel.Model, cfg RowBCJRConfig) (*RowBCJR, error) {
-	if err := cmp.Or(checkModel(model), check.NonNegative("sweeps", float64(min(cfg.Sweeps, cfg.ResumeSweeps)))); err != nil {
+	if err := cmp.Or(checkModel(model), check.NonNegative("iterations", float64(min(cfg.Iterations, cfg.ResumeIterations)))); err != nil {
 		return nil, err
 	}
 	rows, err := newRowSweeper(level, model, model.Stencil(), cfg.FeedbackWeight)
@@ -59,7 +60,7 @@ func newRowBCJR(level cpu.Level, model *channel.Model, cfg RowBCJRConfig) (*RowB
 	if rows.window.small() {
 		sweeps, resumeSweeps = 3, 1
 	}
-	return &RowBCJR{rows, cmp.Or(cfg.Sweeps, sweeps), cmp.Or(cfg.ResumeSweeps, resumeSweeps)}, nil
+	return &RowBCJR{rows, cmp.Or(cfg.Iterations, sweeps), cmp.Or(cfg.ResumeIterations, resumeSweeps)}, nil
 }
 
 // Detect implements [Detector].

@@ -106,7 +106,7 @@ func TestRowDetectorsAreExactWithoutLoops(t *testing.T) {
 // Messages must cross every boundary between bands of rows.
 func TestRowBCJRConvergesToExactOnAColumnStencil(t *testing.T) {
 	model := modelOfRows(t, [][]float64{{.4}, {1}, {.7}}, 0.8, 1)
-	d, err := detector.NewRowBCJR(model, detector.RowBCJRConfig{Sweeps: 50})
+	d, err := detector.NewRowBCJR(model, detector.RowBCJRConfig{Iterations: 50})
 	require.NoError(t, err)
 	for _, rows := range []int{5, 15, 16, 23, 50} {
 		p := readTrellisPage(t, model, testutil.Rand(2), rows, 3, 1)
@@ -294,7 +294,7 @@ func TestRowDetectorsRefuseBadInput(t *testing.T) {
 
 func TestRowDetectorsRefuseBadSettings(t *testing.T) {
 	model := modelOfRows(t, mildMaskRows, 1, 0)
-	for _, cfg := range []detector.RowBCJRConfig{{Sweeps: -1}, {ResumeSweeps: -1}, {FeedbackWeight: 2}} {
+	for _, cfg := range []detector.RowBCJRConfig{{Iterations: -1}, {ResumeIterations: -1}, {FeedbackWeight: 2}} {
 		_, err := detector.NewRowBCJR(model, cfg)
 		assert.ErrorIs(t, err, tdmr.ErrParameter)
 	}

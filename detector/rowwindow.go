@@ -8,10 +8,10 @@ import (
 	"github.com/gotdmr/tdmr/internal/trellis"
 )
 
-// MaxRowWindow is the largest number of bits in a branch of a row trellis: the
+// maxRowWindow is the largest number of bits in a branch of a row trellis: the
 // stencil, with each row filled in as far as two columns common to all. It
 // allows 4x4, and a single row of 14.
-const MaxRowWindow = 16
+const maxRowWindow = 16
 
 // rowWindow is the set of bits that a trellis branch holds as it slides along a
 // row of samples. Each of its rows is unbroken and crosses one column, the
@@ -41,8 +41,8 @@ func newRowWindow(stencil []channel.Offset) (rowWindow, error) {
 			best = w
 		}
 	}
-	if len(best.cells) > MaxRowWindow {
-		return best, fmt.Errorf("stencil: %w: its trellis spans %d bits, and the limit is %d", tdmr.ErrTooLarge, len(best.cells), MaxRowWindow)
+	if len(best.cells) > maxRowWindow {
+		return best, fmt.Errorf("stencil: %w: its trellis spans %d bits, and the limit is %d", tdmr.ErrTooLarge, len(best.cells), maxRowWindow)
 	}
 	return best, nil
 }

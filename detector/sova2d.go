@@ -12,22 +12,22 @@ import (
 )
 
 const (
-	// MaxSOVA2DBox is the most cells in the rectangle round the stencil of a
+	// maxSOVA2DBox is the most cells in the rectangle round the stencil of a
 	// [SOVA2D]. A stencil of one column counts as two.
-	MaxSOVA2DBox = 12
-	// MaxSOVA2DStates is the largest product of a page's columns and the states
+	maxSOVA2DBox = 12
+	// maxSOVA2DStates is the largest product of a page's columns and the states
 	// of its [SOVA2D], which are 64 for a 3x3 stencil.
-	MaxSOVA2DStates = 1 << 28
+	maxSOVA2DStates = 1 << 28
 )
 
 // SOVA2DConfig holds the options of a [SOVA2D].
 type SOVA2DConfig struct {
-	// Printed takes the local region of eq 68 to be only the samples that
+	// AsPrinted takes the local region of eq 68 to be only the samples that
 	// depend on the bit, and holds the bits to its left at their decisions. By
 	// default the region is the whole length of those samples' rows, and the
 	// rival of eq 69 may differ anywhere in it. That makes fewer errors, and
 	// costs less.
-	Printed bool
+	AsPrinted bool
 }
 
 // SOVA2D is the two-dimensional soft-output Viterbi detector (Garani and Vasić,
@@ -49,7 +49,9 @@ type SOVA2D struct {
 	resumable bool
 }
 
-// NewSOVA2D returns the detector for a model.
+// NewSOVA2D returns the detector for a model. The rectangle round its stencil
+// may hold 12 cells, where one column counts as two. A page's columns times the
+// states, which are 64 for a 3x3 stencil, may reach 2^28.
 func NewSOVA2D(model *channel.Model, cfg SOVA2DConfig) (*SOVA2D, error) {
 	if err := checkModel(model); err != nil {
 		return nil, err
@@ -61,7 +63,7 @@ func NewSOVA2D(model *channel.Model, cfg SOVA2DConfig) (*SOVA2D, error) {
 	plain := box.tables(0, func(pattern int, _ []float64) (mean, variance float64) {
 		return model.Mean(pattern), model.Variance(pattern)
 	})
-	return &SOVA2D{strip: newSOVAStrip(box), printed: cfg.Printed, plain: plain}, nil
+	return &SOVA2D{strip: newSOVAStrip(box), printed: cfg.AsPrinted, plain: plain}, nil
 }
 
 // NewPredictiveSOVA2D returns the detector with data-dependent noise
@@ -120,8 +122,8 @@ func (d *SOVA2D) load(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error {
 	if err := cmp.Or(check.NotNil("detector's model", d.plain), check.Page("read-back", y)); err != nil {
 		return err
 	}
-	if y.Cols > MaxSOVA2DStates/d.strip.states {
-		return fmt.Errorf("read-back: %w: %d columns of %d states, and the limit is %d in all", tdmr.ErrTooLarge, y.Cols, d.strip.states, MaxSOVA2DStates)
+	if y.Cols > maxSOVA2DStates/d.strip.states {
+		return fmt.Errorf("read-back: %w: %d columns of %d states, and the limit is %d in all", tdmr.ErrTooLarge, y.Cols, d.strip.states, maxSOVA2DStates)
 	}
 	if err := prepareDetect(dst, y, prior); err != nil {
 		return err

@@ -25,8 +25,8 @@ type sovaBox struct {
 func newSOVABox(model *channel.Model) (sovaBox, error) {
 	lo, hi := model.Bounds()
 	b := sovaBox{stencil: model.Stencil(), border: model.Border(), corner: hi, height: hi.Row - lo.Row + 1, width: max(hi.Col-lo.Col+1, 2)}
-	if b.height*b.width > MaxSOVA2DBox {
-		return b, fmt.Errorf("model: %w: its stencil spans %dx%d, and the limit is %d cells", tdmr.ErrTooLarge, b.height, b.width, MaxSOVA2DBox)
+	if b.height*b.width > maxSOVA2DBox {
+		return b, fmt.Errorf("model: %w: its stencil spans %dx%d, and the limit is %d cells", tdmr.ErrTooLarge, b.height, b.width, maxSOVA2DBox)
 	}
 	b.symbols, b.states = 1<<b.height, 1<<(b.height*(b.width-1))
 	least, most := math.Inf(1), math.Inf(-1)

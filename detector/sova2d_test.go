@@ -74,7 +74,7 @@ func TestSOVA2DEqualsEnumeration(t *testing.T) {
 		y, prior := testutil.Normal(rng, rows, cols, 1.5), testutil.Normal(rng, rows, cols, 2)
 		prior.Data[rng.IntN(len(prior.Data))] = math.Inf(trial%3 - 1)
 		for _, printed := range []bool{false, true} {
-			d, err := detector.NewSOVA2D(model, detector.SOVA2DConfig{Printed: printed})
+			d, err := detector.NewSOVA2D(model, detector.SOVA2DConfig{AsPrinted: printed})
 			require.NoError(t, err)
 			var got tdmr.LLRs
 			_, err = d.Detect(&got, y, prior)
@@ -131,7 +131,7 @@ func (r *grainRig) predictive(t testing.TB, cfg detector.NoisePredictor2DConfig)
 }
 
 func sova2DOf(t testing.TB, model *channel.Model, printed bool) *detector.SOVA2D {
-	d, err := detector.NewSOVA2D(model, detector.SOVA2DConfig{Printed: printed})
+	d, err := detector.NewSOVA2D(model, detector.SOVA2DConfig{AsPrinted: printed})
 	require.NoError(t, err)
 	return d
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/cpu"
 )
 
-// MaxSumProductStencil is the largest stencil that [SumProduct] takes.
-const MaxSumProductStencil = 16
+// maxSumProductStencil is the largest stencil that [SumProduct] takes.
+const maxSumProductStencil = 16
 
 // maxSumProductFloats is 2 GiB of workspace.
 const maxSumProductFloats = 1 << 28
@@ -29,9 +29,9 @@ const (
 	// DampedFlooding renews all samples at once, and moves each LLR only part
 	// of the way to its new value.
 	DampedFlooding
-	// PrintedFlooding renews all samples at once, as Singla and O'Sullivan
+	// FloodingAsPrinted renews all samples at once, as Singla and O'Sullivan
 	// print it. Under strong interference it oscillates.
-	PrintedFlooding
+	FloodingAsPrinted
 )
 
 // SumProductConfig holds the options of a [SumProduct].
@@ -41,7 +41,7 @@ type SumProductConfig struct {
 	// Iterations is the most sweeps in one call. Zero means 10.
 	Iterations int
 	// Damping, below 1, is the share of its old LLR that a message keeps. Zero
-	// means none under Serial and 0.5 under DampedFlooding. PrintedFlooding
+	// means none under Serial and 0.5 under DampedFlooding. FloodingAsPrinted
 	// takes none.
 	Damping float64
 	// Tolerance ends a call, as converged, once a sweep finds no message
@@ -59,7 +59,7 @@ type SumProductConfig struct {
 // leave out a bit's own prior, some of it returns by way of the neighbours.
 //
 // For a stencil of k bits a sweep costs 2^k a sample, and k may not exceed
-// [MaxSumProductStencil]. Each message is held to an LLR of ±690/max(k, 4). The
+// 16. Each message is held to an LLR of ±690/max(k, 4). The
 // workspace is at most 8·(k+69) bytes a sample, and may not exceed 2 GiB.
 type SumProduct struct {
 	graph      *chgraph.Graph
@@ -73,11 +73,11 @@ func NewSumProduct(model *channel.Model, cfg SumProductConfig) (*SumProduct, err
 	if err := checkModel(model); err != nil {
 		return nil, err
 	}
-	if k := len(model.Stencil()); k > MaxSumProductStencil {
-		return nil, fmt.Errorf("stencil: %w: %d bits, and the limit of sum-product is %d", tdmr.ErrTooLarge, k, MaxSumProductStencil)
+	if k := len(model.Stencil()); k > maxSumProductStencil {
+		return nil, fmt.Errorf("stencil: %w: %d bits, and the limit of sum-product is %d", tdmr.ErrTooLarge, k, maxSumProductStencil)
 	}
 	if err := cmp.Or(
-		check.Range("schedule", cfg.Schedule, Serial, PrintedFlooding),
+		check.Range("schedule", cfg.Schedule, Serial, FloodingAsPrinted),
 		check.Range("iterations", cfg.Iterations, 0, math.MaxInt32),
 		check.Range("damping", cfg.Damping, 0, 0.999),
 		check.NonNegative("tolerance", cfg.Tolerance),
@@ -85,8 +85,8 @@ func NewSumProduct(model *channel.Model, cfg SumProductConfig) (*SumProduct, err
 		return nil, err
 	}
 	switch {
-	case cfg.Schedule == PrintedFlooding && cfg.Damping != 0:
-		return nil, fmt.Errorf("damping: %w: PrintedFlooding takes none; use DampedFlooding", tdmr.ErrParameter)
+	case cfg.Schedule == FloodingAsPrinted && cfg.Damping != 0:
+		return nil, fmt.Errorf("damping: %w: FloodingAsPrinted takes none; use DampedFlooding", tdmr.ErrParameter)
 	case cfg.Schedule == DampedFlooding && cfg.Damping == 0:
 		cfg.Damping = 0.5
 	}

@@ -22,7 +22,7 @@ var (
 	_ detector.Resumer  = (*detector.Banded)(nil)
 	_ detector.Detector = (*equalizer.SoftMMSE)(nil)
 
-	graphSchedules = []detector.GraphSchedule{detector.Serial, detector.DampedFlooding, detector.PrintedFlooding}
+	graphSchedules = []detector.GraphSchedule{detector.Serial, detector.DampedFlooding, detector.FloodingAsPrinted}
 	singlaRows     = [][]float64{{1, 0.5}, {0.5, 0.25}}
 )
 
@@ -97,7 +97,7 @@ func TestGraphAndMMSEAgainstExactMAPOnCycles(t *testing.T) {
 	}{
 		{"serial", singla, sumProductOf(t, singla, detector.SumProductConfig{}), 1.25, 0.1},
 		{"damped", singla, sumProductOf(t, singla, detector.SumProductConfig{Schedule: detector.DampedFlooding}), 1.25, 0.1},
-		{"one flood", singla, sumProductOf(t, singla, detector.SumProductConfig{Schedule: detector.PrintedFlooding, Iterations: 1}), 4, 1e-12},
+		{"one flood", singla, sumProductOf(t, singla, detector.SumProductConfig{Schedule: detector.FloodingAsPrinted, Iterations: 1}), 4, 1e-12},
 		{"twodos", twodos, sumProductOf(t, twodos, detector.SumProductConfig{}), 1.3, 0.3},
 		{"mmse", singla, softMMSEOf(t, singla, equalizer.SoftMMSEConfig{}), 1.8, 0.01},
 		{"fixed mmse", singla, softMMSEOf(t, singla, equalizer.SoftMMSEConfig{FixedFilter: true}), 1.8, 0.01},
@@ -139,7 +139,7 @@ func TestResumeGoesOnWhereDetectStopped(t *testing.T) {
 		banded := func(iterations int) *detector.Banded {
 			d, err := detector.NewBanded(func() (detector.Detector, error) {
 				return detector.NewSumProduct(model, detector.SumProductConfig{Schedule: schedule, Iterations: iterations})
-			}, 4)
+			}, 4, detector.BandedConfig{})
 			require.NoError(t, err)
 			return d
 		}
@@ -160,11 +160,11 @@ func TestResumeGoesOnWhereDetectStopped(t *testing.T) {
 func TestBandsAreDetectedAsPagesOfTheirOwn(t *testing.T) {
 	model := twodosOf(t, 0.1)
 	page := readTrellisPage(t, model, testutil.Rand(6), 5, 30, 1)
-	d, err := detector.NewBanded(func() (detector.Detector, error) { return exactMAPOf(t, model), nil }, 3)
+	d, err := detector.NewBanded(func() (detector.Detector, error) { return exactMAPOf(t, model), nil }, 3, detector.BandedConfig{})
 	require.NoError(t, err)
 	last := trellisPage{y: tdmr.Samples{Rows: 2, Cols: 30, Data: page.y.Data[90:]}, prior: tdmr.LLRs{Rows: 2, Cols: 30, Data: page.prior.Data[90:]}}
 	require.Equal(t, last.detect(t, exactMAPOf(t, model)), page.detect(t, d)[90:])
-	_, err = detector.NewBanded(nil, 3)
+	_, err = detector.NewBanded(nil, 3, detector.BandedConfig{})
 	require.ErrorIs(t, err, tdmr.ErrParameter)
 }
 
@@ -177,7 +177,7 @@ func TestGraphAndMMSEWithstandHardInput(t *testing.T) {
 			return softMMSEOf(t, m, equalizer.SoftMMSEConfig{FixedFilter: true, Rows: 4, Cols: 7})
 		},
 		func(m *channel.Model) detector.Detector {
-			d, err := detector.NewBanded(func() (detector.Detector, error) { return sumProductOf(t, m, detector.SumProductConfig{}), nil }, 50)
+			d, err := detector.NewBanded(func() (detector.Detector, error) { return sumProductOf(t, m, detector.SumProductConfig{}), nil }, 50, detector.BandedConfig{})
 			require.NoError(t, err)
 			return d
 		},
@@ -232,7 +232,7 @@ func TestSumProductNamesItsLimits(t *testing.T) {
 	require.ErrorIs(t, err, tdmr.ErrTooLarge)
 	require.ErrorContains(t, err, "2048 MiB")
 
-	for _, cfg := range []detector.SumProductConfig{{Schedule: 9}, {Iterations: -1}, {Damping: 1}, {Tolerance: -1}, {Schedule: detector.PrintedFlooding, Damping: 0.5}} {
+	for _, cfg := range []detector.SumProductConfig{{Schedule: 9}, {Iterations: -1}, {Damping: 1}, {Tolerance: -1}, {Schedule: detector.FloodingAsPrinted, Damping: 0.5}} {
 		_, err = detector.NewSumProduct(tall, cfg)
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 	}

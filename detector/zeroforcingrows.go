@@ -29,7 +29,7 @@ type ZeroForcingRowsConfig struct{}
 // spectral null, such as (1, 2, 1), raises the noise so far that little is
 // left to detect.
 //
-// The mask may be [MaxRowWindow] wide. LLRs and pages are limited as in
+// The mask may be 16 taps wide. LLRs and pages are limited as in
 // [RowBCJR].
 type ZeroForcingRows struct {
 	level       cpu.Level
@@ -65,8 +65,8 @@ func newZeroForcingRows(level cpu.Level, model *channel.Model) (*ZeroForcingRows
 		level: level, border: borderLLR(model), left: min(lo.Col, hi.Col-1), right: hi.Col,
 		inverse: columnInverse{taps: column, top: -(mask.Rows / 2), outside: floats.Sum(row) * (2*float64(model.Border()) - 1)},
 	}
-	if d.right-d.left >= MaxRowWindow {
-		return nil, fmt.Errorf("mask: %w: a width of %d is past the limit of %d", tdmr.ErrTooLarge, d.right-d.left+1, MaxRowWindow)
+	if d.right-d.left >= maxRowWindow {
+		return nil, fmt.Errorf("mask: %w: a width of %d is past the limit of %d", tdmr.ErrTooLarge, d.right-d.left+1, maxRowWindow)
 	}
 	slices.Reverse(row)
 	rowModel, modelErr := channel.NewLinearModel(tdmr.Track(row), sigma, channel.ModelConfig{})

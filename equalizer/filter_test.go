@@ -17,7 +17,7 @@ func TestFilterActsAsAMaskDoes(t *testing.T) {
 	taps, x := testutil.Normal(rng, 2, 5, 1), testutil.Bits(rng, 6, 41)
 	isi, err := channel.NewISI(taps, 0, channel.ISIConfig{})
 	require.NoError(t, err)
-	clean, err := channel.NewAWGN(0)
+	clean, err := channel.NewAWGN(0, channel.AWGNConfig{})
 	require.NoError(t, err)
 	filter, err := equalizer.NewFilter(taps, equalizer.FilterConfig{Outside: -1, Bias: 2})
 	require.NoError(t, err)

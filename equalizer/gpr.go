@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,19 +13,19 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxGPRTaps is the largest number of taps in the equalizer of a [GPR], and in
+// maxGPRTaps is the largest number of taps in the equalizer of a [GPR], and in
 // its target.
-const MaxGPRTaps = 1024
+const maxGPRTaps = 1024
 
-// Constraint keeps a target from the useless optimum of all zeros.
-type Constraint uint8
+// TargetConstraint keeps a target from the useless optimum of all zeros.
+type TargetConstraint uint8
 
 const (
 	// Monic fixes the tap at the target's anchor, its middle, at 1. The error
 	// that it leaves is coloured, so at low SNR a detector behind it can do worse
 	// than a threshold behind a target of one tap. For few errors, choose
 	// [Whitening] or [Causal].
-	Monic Constraint = iota
+	Monic TargetConstraint = iota
 	// Causal fixes the first tap at 1, and anchors the target there, so that a
 	// sample depends on its own bit and earlier ones. On a single track this
 	// is the usual monic target, which tends to whiten the noise.
@@ -44,7 +42,8 @@ const (
 	Whitening
 )
 
-// GPRConfig holds the options of a [GPR] design.
+// GPRConfig holds the options of a [GPR] design. The equalizer and the target
+// may each have 1024 taps.
 type GPRConfig struct {
 	// EqualizerRows and EqualizerCols give the equalizer's size in samples. By
 	// default it spans five tracks and five bits, or all the tracks of a page
@@ -54,7 +53,7 @@ type GPRConfig struct {
 	// 3x3, or all the tracks of a page that has fewer.
 	TargetRows, TargetCols int
 	// Constraint is that on the target. The default is [Monic].
-	Constraint Constraint
+	Constraint TargetConstraint
 	// Target, unless empty, is a fixed target: only the equalizer is designed.
 	// The target's size and constraint must then be left unset.
 	Target tdmr.Samples
@@ -211,34 +210,6 @@ func (g *GPR) Apply(dst *tdmr.Samples, y tdmr.Samples) error {
 		}
 	}
 	return check.Samples("equalized page", *dst)
-}
-
-// After returns the channel that is ch followed by the equalizer.
-func (g *GPR) After(ch channel.Channel) *Equalized { return &Equalized{inner: ch, gpr: g} }
-
-// Equalized is a channel followed by the equalizer of a [GPR]. It may be
-// shared if that channel may.
-type Equalized struct {
-	inner channel.Channel
-	gpr   *GPR
-}
-
-var rawPages = sync.Pool{New: func() any { return new(tdmr.Samples) }}
-
-// Transmit implements [channel.Channel].
-func (e *Equalized) Transmit(dst *tdmr.Samples, x tdmr.Bits, rng *rand.Rand) error {
-	if e.inner == nil || e.gpr == nil {
-		return fmt.Errorf("equalized channel: %w: nil channel or equalizer", tdmr.ErrParameter)
-	}
-	raw := rawPages.Get().(*tdmr.Samples)
-	defer rawPages.Put(raw)
-	if err := e.inner.Transmit(raw, x, rng); err != nil {
-		return err
-	}
-	if err := check.Shape("read-back", *raw, x.Rows*e.gpr.layout.readers, x.Cols*e.gpr.layout.oversampling); err != nil {
-		return err
-	}
-	return e.gpr.Apply(dst, *raw)
 }
 
 // gprEdgeFit finds by least squares the one value that, put for every sample

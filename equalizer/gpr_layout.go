@@ -33,9 +33,9 @@ func newGPRLayout(x tdmr.Bits, y tdmr.Samples, cfg GPRConfig) (gprLayout, error)
 	l := gprLayout{readers: y.Rows / x.Rows, oversampling: y.Cols / x.Cols, causal: cfg.Constraint == Causal, border: cfg.Border}
 	l.rows, l.cols = cmp.Or(cfg.EqualizerRows, min(5, x.Rows)*l.readers), cmp.Or(cfg.EqualizerCols, 5*l.oversampling)
 	l.targetRows, l.targetCols = cmp.Or(cfg.Target.Rows, cfg.TargetRows, min(3, x.Rows)), cmp.Or(cfg.Target.Cols, cfg.TargetCols, 3)
-	if l.rows > MaxGPRTaps/l.cols || l.targetRows > MaxGPRTaps/l.targetCols {
+	if l.rows > maxGPRTaps/l.cols || l.targetRows > maxGPRTaps/l.targetCols {
 		return l, fmt.Errorf("partial response: %w: an equalizer of %dx%d and a target of %dx%d, and the limit of each is %d taps",
-			tdmr.ErrTooLarge, l.rows, l.cols, l.targetRows, l.targetCols, MaxGPRTaps)
+			tdmr.ErrTooLarge, l.rows, l.cols, l.targetRows, l.targetCols, maxGPRTaps)
 	}
 	if cfg.Constraint == Whitening && (l.targetRows*l.targetCols%2 == 0 || l.targetRows*l.targetCols > maxWhiteningTaps) {
 		return l, fmt.Errorf("target: %w: %dx%d, and a whitening one has odd sides and at most %d taps", tdmr.ErrParameter, l.targetRows, l.targetCols, maxWhiteningTaps)

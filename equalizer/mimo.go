@@ -97,8 +97,8 @@ func newMIMOLayout(written []tdmr.Bits, read []tdmr.Samples, cfg MIMOConfig) (l 
 		return l, err
 	}
 	tracks := written[0].Rows
-	if tracks > MaxGPRTaps/l.targetCols {
-		return l, fmt.Errorf("target: %w: %dx%d, and the limit is %d taps", tdmr.ErrTooLarge, tracks, l.targetCols, MaxGPRTaps)
+	if tracks > maxGPRTaps/l.targetCols {
+		return l, fmt.Errorf("target: %w: %dx%d, and the limit is %d taps", tdmr.ErrTooLarge, tracks, l.targetCols, maxGPRTaps)
 	}
 	for i, x := range written {
 		if err := cmp.Or(check.Shape("written page", x, tracks, x.Cols), check.Bits("written page", x),

@@ -23,7 +23,7 @@ func shingledPair(t *testing.T, oversampling, bits int) ([]tdmr.Bits, []tdmr.Sam
 	require.NoError(t, err)
 	weights, err := channel.ReaderWeights(2, 1.5, 0, 0.4, 1)
 	require.NoError(t, err)
-	ch, err := channel.NewShingled(track, weights)
+	ch, err := channel.NewShingled(track, weights, channel.ShingledConfig{})
 	require.NoError(t, err)
 	written, read, err := channel.Record(ch, 1, 2, bits, testutil.Rand(1))
 	require.NoError(t, err)

@@ -23,9 +23,9 @@ type SoftMMSEConfig struct {
 	// pass adds the LLRs of the pass before to the priors: the self-iterating
 	// equalizer of Fig. 22(b) in Garani and Vasić's survey.
 	Iterations int
-	// Feedback, up to 1, weighs the LLRs that a pass hands to the next. Zero
+	// FeedbackWeight, up to 1, weighs the LLRs that a pass hands to the next. Zero
 	// means 0.7.
-	Feedback float64
+	FeedbackWeight float64
 }
 
 // SoftMMSE cancels the interference that the priors predict, and filters what
@@ -60,11 +60,11 @@ func NewSoftMMSE(model *channel.Model, cfg SoftMMSEConfig) (*SoftMMSE, error) {
 	if err := cmp.Or(
 		check.Positive("model's patterns", float64(model.Patterns())),
 		check.Range("iterations", cfg.Iterations, 0, math.MaxInt32),
-		check.Range("feedback", cfg.Feedback, 0, 1),
+		check.Range("feedback weight", cfg.FeedbackWeight, 0, 1),
 	); err != nil {
 		return nil, err
 	}
-	cfg.Iterations, cfg.Feedback = cmp.Or(cfg.Iterations, 1), cmp.Or(cfg.Feedback, 0.7)
+	cfg.Iterations, cfg.FeedbackWeight = cmp.Or(cfg.Iterations, 1), cmp.Or(cfg.FeedbackWeight, 0.7)
 	fit := fitAffine(model)
 	design, err := newWienerDesign(fit.mask, cfg.Rows, cfg.Cols)
 	if err != nil {
@@ -90,7 +90,7 @@ func (e *SoftMMSE) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr
 		}
 		if pass > 0 {
 			for i, ext := range dst.Data {
-				llr[i] += e.cfg.Feedback * ext
+				llr[i] += e.cfg.FeedbackWeight * ext
 			}
 		}
 		e.pass(*dst, y, softBits(llr))

@@ -12,11 +12,12 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxWienerTaps is the largest number of taps in a Wiener, zero-forcing or
+// maxWienerTaps is the largest number of taps in a Wiener, zero-forcing or
 // soft MMSE filter.
-const MaxWienerTaps = 625
+const maxWienerTaps = 625
 
-// WienerConfig holds the options of [NewWiener] and [NewZeroForcing].
+// WienerConfig holds the options of [NewWiener] and [NewZeroForcing]. A filter
+// may have 625 taps.
 type WienerConfig struct {
 	// Rows and Cols give the shape of the filter. Zero means 11, or 1 in a
 	// direction in which the mask has one tap.
@@ -73,8 +74,8 @@ func newWienerDesign(mask tdmr.Samples, rows, cols int) (*wienerDesign, error) {
 		return nil, fmt.Errorf("filter: %w: it cannot be %dx%d", tdmr.ErrShape, rows, cols)
 	}
 	rows, cols = cmp.Or(rows, defaultWienerSpan(mask.Rows)), cmp.Or(cols, defaultWienerSpan(mask.Cols))
-	if cols > MaxWienerTaps/rows {
-		return nil, fmt.Errorf("filter: %w: %dx%d, and the limit is %d taps", tdmr.ErrTooLarge, rows, cols, MaxWienerTaps)
+	if cols > maxWienerTaps/rows {
+		return nil, fmt.Errorf("filter: %w: %dx%d, and the limit is %d taps", tdmr.ErrTooLarge, rows, cols, maxWienerTaps)
 	}
 	n := rows * cols
 	a, h := mat.NewSymDense(n, nil), make([]float64, n)

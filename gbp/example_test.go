@@ -24,7 +24,7 @@ func Example() {
 	bethe, _ := gbp.Bethe(model)
 	tree, _ := gbp.ClusterVariation([][]int{{0, 1, 2}, {0, 2, 3}})
 	for _, graph := range []gbp.Graph{bethe, tree} {
-		solver, err := gbp.NewSolver(model, graph, gbp.Config{})
+		solver, err := gbp.NewSolver(model, graph, gbp.SolverConfig{})
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -11,13 +11,14 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxRegions is the largest number of regions in a graph.
-const MaxRegions = 1 << 20
+// maxRegions is the largest number of regions in a graph.
+const maxRegions = 1 << 20
 
 // RegionGraph chooses an approximation to the entropy of a model: the sum of the
 // entropies of regions, each times its counting number. Regions are numbered
 // from 0. One without parents is outer, and each factor of the model must fit
-// in an outer region. Callers do not change the slices that they are given.
+// in an outer region. Callers do not change the slices that they are given. A
+// graph may have 2^20 regions.
 type RegionGraph interface {
 	// Regions returns the number of regions.
 	Regions() int
@@ -51,10 +52,10 @@ func (g Graph) Parents(region int) []int { return g[region].Parents }
 // Counting implements [RegionGraph].
 func (g Graph) Counting(region int) float64 { return g[region].Counting }
 
-// Count sets each counting number to one less the sum of those of all the
+// SetCounting sets each counting number to one less the sum of those of all the
 // region's ancestors. This corrects equation (21) of Matcha et al., which sums
 // over the parents alone.
-func (g Graph) Count() error {
+func (g Graph) SetCounting() error {
 	h, err := newHierarchy(g)
 	if err != nil {
 		return err
@@ -102,8 +103,8 @@ func Grid(rows, cols, height, width int) (Graph, error) {
 	if width > maxCluster/height {
 		return nil, fmt.Errorf("%w: a window of %dx%d, and the limit is %d variables", tdmr.ErrTooLarge, height, width, maxCluster)
 	}
-	if across > MaxRegions/4/down {
-		return nil, fmt.Errorf("%w: %dx%d windows, and the limit is %d", tdmr.ErrTooLarge, down, across, MaxRegions/4)
+	if across > maxRegions/4/down {
+		return nil, fmt.Errorf("%w: %dx%d windows, and the limit is %d", tdmr.ErrTooLarge, down, across, maxRegions/4)
 	}
 	// A region is a window less its first dr rows and dc columns.
 	type place struct{ r, c, dr, dc int }
@@ -137,7 +138,7 @@ func Grid(rows, cols, height, width int) (Graph, error) {
 }
 
 // maxCluster is the most variables in a cluster. With two states each, 23 are
-// already past MaxStates.
+// already past maxStates.
 const maxCluster = 64
 
 // ClusterVariation returns Kikuchi's graph: the clusters that lie in no other,
@@ -198,10 +199,10 @@ func ClusterVariation(clusters [][]int) (Graph, error) {
 }
 
 func checkRegions(n int) error {
-	if n > MaxRegions {
-		return fmt.Errorf("region graph: %w: more than the limit of %d regions", tdmr.ErrTooLarge, MaxRegions)
+	if n > maxRegions {
+		return fmt.Errorf("region graph: %w: more than the limit of %d regions", tdmr.ErrTooLarge, maxRegions)
 	}
-	return check.Range("number of regions", n, 1, MaxRegions)
+	return check.Range("number of regions", n, 1, maxRegions)
 }
 
 // regionSet holds distinct, sorted lists of variables.

@@ -30,7 +30,7 @@ func TestGridIsClusterVariationOfItsWindows(t *testing.T) {
 		assert.NoError(t, gbp.Validate(m, grid), "%v", c)
 		assert.Equal(t, countingNumbers(must(gbp.ClusterVariation(m.Scopes()))), countingNumbers(grid), "%v", c)
 		counted := slices.Clone(grid)
-		require.NoError(t, counted.Count())
+		require.NoError(t, counted.SetCounting())
 		assert.Equal(t, grid, counted)
 	}
 }
@@ -46,7 +46,7 @@ func TestClusterVariationIsAlwaysValid(t *testing.T) {
 		g := must(gbp.ClusterVariation(clusters))
 		require.NoError(t, gbp.Validate(m, g))
 		counted := slices.Clone(g)
-		require.NoError(t, counted.Count())
+		require.NoError(t, counted.SetCounting())
 		require.Equal(t, g, counted)
 	})
 }

@@ -9,11 +9,12 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxStates is the largest number of joint states of the variables in one
+// maxStates is the largest number of joint states of the variables in one
 // factor or region.
-const MaxStates = 1 << 22
+const maxStates = 1 << 22
 
-// Factor is a non-negative function of some variables.
+// Factor is a non-negative function of some variables. They may have 2^22 joint
+// states.
 type Factor struct {
 	// Vars lists the variables, each once, in any order.
 	Vars []int
@@ -25,7 +26,7 @@ type Factor struct {
 
 // Parity returns the factor that allows an even number of ones among bits.
 func Parity(bits []int) (Factor, error) {
-	if limit := int(math.Log2(MaxStates)); len(bits) > limit {
+	if limit := int(math.Log2(maxStates)); len(bits) > limit {
 		return Factor{}, fmt.Errorf("parity check: %w: %d bits, and the limit is %d", tdmr.ErrTooLarge, len(bits), limit)
 	}
 	table := make([]float64, 1, 1<<len(bits))
@@ -58,7 +59,7 @@ func NewModel(states []int, factors []Factor) (*Model, error) {
 		return nil, fmt.Errorf("model: %w: no variables", tdmr.ErrShape)
 	}
 	for v, n := range states {
-		if err := check.Range("number of states", n, 1, MaxStates); err != nil {
+		if err := check.Range("number of states", n, 1, maxStates); err != nil {
 			return nil, fmt.Errorf("variable %d: %w", v, err)
 		}
 	}
@@ -98,8 +99,8 @@ func (m *Model) size(vars []int) (int, error) {
 	}
 	size := 1
 	for _, v := range vars {
-		if m.states[v] > MaxStates/size {
-			return 0, fmt.Errorf("%w: its %d variables have more than the limit of %d joint states", tdmr.ErrTooLarge, len(vars), MaxStates)
+		if m.states[v] > maxStates/size {
+			return 0, fmt.Errorf("%w: its %d variables have more than the limit of %d joint states", tdmr.ErrTooLarge, len(vars), maxStates)
 		}
 		size *= m.states[v]
 	}

@@ -30,12 +30,12 @@ const (
 	// equations (31) and (38) of Matcha et al., corrected as the package comment
 	// says. On a Bethe graph it is belief propagation. It is the faster where it
 	// converges, and on the 3x3 windows of a noisy page it mostly does not. It
-	// needs the counting numbers of [Graph.Count].
+	// needs the counting numbers of [Graph.SetCounting].
 	ParentToChild
 )
 
-// Config holds the options of a [Solver].
-type Config struct {
+// SolverConfig holds the options of a [Solver].
+type SolverConfig struct {
 	// Method is [DoubleLoop] unless set.
 	Method Method
 	// Iterations is the most sweeps over the regions in one call, inner ones
@@ -74,7 +74,7 @@ type method interface {
 
 // NewSolver returns a solver for a graph that passes [Validate]. It refuses a
 // graph past [MaxEntries] before it allocates the tables.
-func NewSolver(m *Model, g RegionGraph, cfg Config) (*Solver, error) {
+func NewSolver(m *Model, g RegionGraph, cfg SolverConfig) (*Solver, error) {
 	if err := cmp.Or(
 		check.Range("method", cfg.Method, DoubleLoop, ParentToChild),
 		check.Range("iterations", cfg.Iterations, 0, math.MaxInt),

@@ -192,7 +192,7 @@ func (p problem) requireExact(t *testing.T, g gbp.RegionGraph, damping float64) 
 	t.Helper()
 	want, wantEnergy := p.enumerate()
 	for name, method := range methods {
-		got, energy := p.solve(t, must(gbp.NewSolver(p.model(t), g, gbp.Config{Method: method, Tolerance: 1e-12, Damping: damping})))
+		got, energy := p.solve(t, must(gbp.NewSolver(p.model(t), g, gbp.SolverConfig{Method: method, Tolerance: 1e-12, Damping: damping})))
 		require.InDeltaSlice(t, want, got, 1e-9, name)
 		require.InDelta(t, wantEnergy, energy, 1e-9, name)
 	}
@@ -233,7 +233,7 @@ func TestExactOnJunctionTrees(t *testing.T) {
 			p.add(rng, 1, 0, cluster.Vars[:2]...)
 		}
 		tree = append(tree, separators...)
-		require.NoError(t, tree.Count())
+		require.NoError(t, tree.SetCounting())
 		p.requireExact(t, tree, 0)
 		// The same free energy, on a graph whose extra edges make loops.
 		p.requireExact(t, must(gbp.ClusterVariation(p.model(t).Scopes())), 0.5)
@@ -247,7 +247,7 @@ func TestRegionBeliefsAreExactOnAChain(t *testing.T) {
 		p.add(rng, 1, 0, v, v+1, v+2)
 	}
 	g := must(gbp.ClusterVariation(p.model(t).Scopes()))
-	s := must(gbp.NewSolver(p.model(t), g, gbp.Config{}))
+	s := must(gbp.NewSolver(p.model(t), g, gbp.SolverConfig{}))
 	_, energy := p.solve(t, s)
 	for r, region := range g {
 		got := must(s.Belief(nil, r))
@@ -268,7 +268,7 @@ func TestBetheGraphGivesBeliefPropagation(t *testing.T) {
 		want := p.propagate()
 		exact, _ := p.enumerate()
 		require.Greater(t, floats.Distance(want, exact, math.Inf(1)), 1e-4, "the loops must matter")
-		for _, cfg := range []gbp.Config{{}, {Method: gbp.ParentToChild}, {Method: gbp.ParentToChild, Damping: 0.5}} {
+		for _, cfg := range []gbp.SolverConfig{{}, {Method: gbp.ParentToChild}, {Method: gbp.ParentToChild, Damping: 0.5}} {
 			got, _ := p.solve(t, must(gbp.NewSolver(p.model(t), must(gbp.Bethe(p.model(t))), cfg)))
 			require.InDeltaSlice(t, want, got, 1e-7)
 		}
@@ -289,10 +289,10 @@ func windows(rng *rand.Rand, rows, cols, height, width int, spread, zeros float6
 func TestMethodsAndGraphsShareTheirFixedPoint(t *testing.T) {
 	p := windows(testutil.Rand(5), 4, 5, 2, 2, 0.5, 0)
 	m, grid := p.model(t), must(gbp.Grid(4, 5, 2, 2))
-	want, wantEnergy := p.solve(t, must(gbp.NewSolver(m, grid, gbp.Config{})))
+	want, wantEnergy := p.solve(t, must(gbp.NewSolver(m, grid, gbp.SolverConfig{})))
 	for _, g := range []gbp.Graph{grid, must(gbp.ClusterVariation(m.Scopes()))} {
 		for name, method := range methods {
-			got, energy := p.solve(t, must(gbp.NewSolver(m, g, gbp.Config{Method: method, Damping: 0.5})))
+			got, energy := p.solve(t, must(gbp.NewSolver(m, g, gbp.SolverConfig{Method: method, Damping: 0.5})))
 			assert.InDeltaSlice(t, want, got, 1e-7, name)
 			assert.InDelta(t, wantEnergy, energy, 1e-7, name)
 		}
@@ -333,14 +333,14 @@ func TestFractionalCountingNumbers(t *testing.T) {
 	}
 	// By symmetry each bit is fair, and each edge is tempered by its number.
 	edge := ring{n}.Counting(0)
-	_, energy := p.solve(t, must(gbp.NewSolver(p.model(t), ring{n}, gbp.Config{})))
+	_, energy := p.solve(t, must(gbp.NewSolver(p.model(t), ring{n}, gbp.SolverConfig{})))
 	assert.InDelta(t, -n*(math.Ln2+edge*math.Log(math.Cosh(coupling/edge))), energy, 1e-9)
 
 	p.add(testutil.Rand(6), 1, 0, 2)
-	_, energy = p.solve(t, must(gbp.NewSolver(p.model(t), ring{n}, gbp.Config{})))
+	_, energy = p.solve(t, must(gbp.NewSolver(p.model(t), ring{n}, gbp.SolverConfig{})))
 	_, exact := p.enumerate()
 	assert.Less(t, energy, exact)
-	assert.ErrorIs(t, failure(gbp.NewSolver(p.model(t), ring{n}, gbp.Config{Method: gbp.ParentToChild})), tdmr.ErrParameter)
+	assert.ErrorIs(t, failure(gbp.NewSolver(p.model(t), ring{n}, gbp.SolverConfig{Method: gbp.ParentToChild})), tdmr.ErrParameter)
 }
 
 func TestFrustratedGrid(t *testing.T) {
@@ -354,13 +354,13 @@ func TestFrustratedGrid(t *testing.T) {
 		}
 	}
 	m, g := p.model(t), must(gbp.Grid(6, 6, 2, 2))
-	s := must(gbp.NewSolver(m, g, gbp.Config{Method: gbp.ParentToChild, Iterations: 500}))
+	s := must(gbp.NewSolver(m, g, gbp.SolverConfig{Method: gbp.ParentToChild, Iterations: 500}))
 	assert.Equal(t, tdmr.Status{Iterations: 500}, must(s.Solve()))
 	for v := range 36 {
 		assert.InDelta(t, 1, floats.Sum(must(s.Marginal(nil, v))), 1e-12)
 	}
 	assert.False(t, math.IsNaN(must(s.FreeEnergy())))
-	p.solve(t, must(gbp.NewSolver(m, g, gbp.Config{Tolerance: 1e-6})))
+	p.solve(t, must(gbp.NewSolver(m, g, gbp.SolverConfig{Tolerance: 1e-6})))
 }
 
 // Each bit is in three checks, so belief propagation grows ever more certain of
@@ -375,7 +375,7 @@ func TestDoubleLoopSettlesOnTheBoundary(t *testing.T) {
 	for v := range 24 {
 		p.factors = append(p.factors, gbp.Factor{Vars: []int{v}, Table: []float64{math.Exp(3 + rng.NormFloat64()), 1}})
 	}
-	s := must(gbp.NewSolver(p.model(t), must(gbp.Bethe(p.model(t))), gbp.Config{}))
+	s := must(gbp.NewSolver(p.model(t), must(gbp.Bethe(p.model(t))), gbp.SolverConfig{}))
 	// Each further call makes at least one more sweep.
 	for range 1500 {
 		must(s.Solve())
@@ -395,7 +395,7 @@ func TestContradictoryEvidence(t *testing.T) {
 	m := p.model(t)
 	solvers := []anySolver{must(gbp.NewStrips(m, 6, 4, gbp.StripsConfig{}))}
 	for _, method := range methods {
-		solvers = append(solvers, must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.Config{Method: method})))
+		solvers = append(solvers, must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.SolverConfig{Method: method})))
 	}
 	for _, s := range solvers {
 		assert.ErrorIs(t, failure(s.Solve()), tdmr.ErrContradiction)
@@ -406,7 +406,7 @@ func TestContradictoryEvidence(t *testing.T) {
 	m = must(gbp.NewModel([]int{2}, []gbp.Factor{{Vars: []int{0}, Table: []float64{0, 0}}}))
 	assert.ErrorIs(t, failure(gbp.NewStrips(m, 1, 1, gbp.StripsConfig{})), tdmr.ErrContradiction)
 	for _, method := range methods {
-		assert.ErrorIs(t, failure(must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.Config{Method: method})).Solve()), tdmr.ErrContradiction)
+		assert.ErrorIs(t, failure(must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.SolverConfig{Method: method})).Solve()), tdmr.ErrContradiction)
 	}
 }
 
@@ -418,7 +418,7 @@ func TestTooLargeIsRefusedBeforeAllocation(t *testing.T) {
 		// One region is too large, and then too many large ones.
 		for _, window := range [][2]int{{5, 5}, {4, 5}} {
 			big := bits(400).model(t)
-			err := failure(gbp.NewSolver(big, must(gbp.Grid(20, 20, window[0], window[1])), gbp.Config{Method: method}))
+			err := failure(gbp.NewSolver(big, must(gbp.Grid(20, 20, window[0], window[1])), gbp.SolverConfig{Method: method}))
 			assert.ErrorIs(t, err, tdmr.ErrTooLarge)
 			assert.ErrorContains(t, err, "limit")
 		}
@@ -447,12 +447,12 @@ func TestBadInput(t *testing.T) {
 	assert.ErrorIs(t, failure(gbp.Bethe(nil)), tdmr.ErrParameter)
 	m := bits(2).model(t)
 	g := must(gbp.Bethe(m))
-	for _, cfg := range []gbp.Config{{Method: 2}, {Iterations: -1}, {Tolerance: -1}, {Damping: 1}} {
+	for _, cfg := range []gbp.SolverConfig{{Method: 2}, {Iterations: -1}, {Tolerance: -1}, {Damping: 1}} {
 		assert.ErrorIs(t, failure(gbp.NewSolver(m, g, cfg)), tdmr.ErrParameter)
 	}
-	assert.ErrorIs(t, failure(gbp.NewSolver(m, nil, gbp.Config{})), tdmr.ErrParameter)
-	assert.ErrorIs(t, failure(gbp.NewSolver(nil, g, gbp.Config{})), tdmr.ErrParameter)
-	s := must(gbp.NewSolver(m, g, gbp.Config{}))
+	assert.ErrorIs(t, failure(gbp.NewSolver(m, nil, gbp.SolverConfig{})), tdmr.ErrParameter)
+	assert.ErrorIs(t, failure(gbp.NewSolver(nil, g, gbp.SolverConfig{})), tdmr.ErrParameter)
+	s := must(gbp.NewSolver(m, g, gbp.SolverConfig{}))
 	assert.ErrorIs(t, failure(s.Belief(nil, 0)), tdmr.ErrParameter)
 	must(s.Solve())
 	assert.ErrorIs(t, failure(s.Belief(nil, 2)), tdmr.ErrParameter)

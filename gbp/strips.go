@@ -16,8 +16,8 @@ const MaxWindows = strip.MaxWindows
 
 // StripsConfig holds the options of a [Strips] solver.
 type StripsConfig struct {
-	// Passes is the most passes over the grid in one call. Zero means 100.
-	Passes int
+	// Iterations is the most passes over the grid in one call. Zero means 100.
+	Iterations int
 	// Tolerance stops the passes once no probability moves by this much. Zero
 	// means 1e-4.
 	Tolerance float64
@@ -60,7 +60,7 @@ func NewStrips(m *Model, rows, cols int, cfg StripsConfig) (*Strips, error) {
 	if err != nil {
 		return nil, err
 	}
-	solver, err := strip.New(cpu.Best(), cfg.Tolerance, cfg.Passes)
+	solver, err := strip.New(cpu.Best(), cfg.Tolerance, cfg.Iterations)
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func TestStripsAgreeWithTheGeneralSolver(t *testing.T) {
 		p.factors = append(p.factors, windows(rng, 5, 6, 2, 2, 0.5, zeros/4).factors...)
 		p.factors = append(p.factors, gbp.Factor{Vars: []int{14}, Table: []float64{1, 0}})
 		m := p.model(t)
-		want, wantEnergy := p.solve(t, must(gbp.NewSolver(m, must(gbp.Grid(5, 6, 3, 3)), gbp.Config{})))
+		want, wantEnergy := p.solve(t, must(gbp.NewSolver(m, must(gbp.Grid(5, 6, 3, 3)), gbp.SolverConfig{})))
 		got, energy := p.solve(t, must(gbp.NewStrips(m, 5, 6, gbp.StripsConfig{Tolerance: 1e-10})))
 		t.Logf("marginals differ by %.1e and free energies by %.1e", floats.Distance(want, got, math.Inf(1)), energy-wantEnergy)
 		assert.InDeltaSlice(t, want, got, 1e-6)

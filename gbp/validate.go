@@ -16,7 +16,7 @@ const rounding = 1e-9
 // Validate reports an error unless g is a valid region graph for m in the sense
 // of Yedidia, Freeman and Weiss: the regions that hold a variable are connected,
 // and their counting numbers sum to one. Each factor must also fit in an outer
-// region, and no region may have more than [MaxStates] states.
+// region, and no region may have more than 2^22 states.
 func Validate(m *Model, g RegionGraph) error {
 	_, err := newLayout(m, g)
 	return err

@@ -105,7 +105,7 @@ func BenchmarkMacKaySumProductOneWord(b *testing.B) {
 func BenchmarkSectorLoop(b *testing.B) {
 	code, rng := sectorCode(b), testutil.Rand(1)
 	d := newDecoder(b, code, tenIterations)
-	awgn, err := channel.NewAWGN(0.5)
+	awgn, err := channel.NewAWGN(0.5, channel.AWGNConfig{})
 	require.NoError(b, err)
 	data, word, _ := noisyWord(b, code, 0.5, rng)
 	found := make([]uint8, code.K())

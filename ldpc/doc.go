@@ -10,7 +10,8 @@
 // as a turbo loop needs. A [BatchDecoder] decodes many words at once, which is
 // faster for a code without large circulants. For both, a [DecoderConfig]
 // chooses the rule, the schedule and the arithmetic separately. A [Peeler]
-// decodes erasures.
+// decodes erasures. An [EncoderBank] and a [DecoderBank] treat several words of
+// any code as one, and a [Coset] adds a fixed word to each.
 //
 // [Code.Girth], [Code.Cycles] and [Code.Components] describe a code's graph,
 // and an [Ensemble] gives the thresholds of a degree distribution.

@@ -9,11 +9,12 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxEnsembleDegree is the largest degree of a bit or a check in an [Ensemble].
-const MaxEnsembleDegree = 10_000
+// maxEnsembleDegree is the largest degree of a bit or a check in an [Ensemble].
+const maxEnsembleDegree = 10_000
 
 // Ensemble is the set of codes with given degrees. Lambda[d] and Rho[d] are the
-// shares of the edges that meet bits and checks of degree d; each sums to 1.
+// shares of the edges that meet bits and checks of degree d; each sums to 1. A
+// degree is at most 10,000.
 type Ensemble struct {
 	Lambda, Rho []float64
 }
@@ -22,8 +23,8 @@ type Ensemble struct {
 // checks, and every check has checkDegree bits.
 func RegularEnsemble(bitDegree, checkDegree int) (Ensemble, error) {
 	if err := cmp.Or(
-		check.Range("bit degree", bitDegree, 1, MaxEnsembleDegree),
-		check.Range("check degree", checkDegree, 1, MaxEnsembleDegree),
+		check.Range("bit degree", bitDegree, 1, maxEnsembleDegree),
+		check.Range("check degree", checkDegree, 1, maxEnsembleDegree),
 	); err != nil {
 		return Ensemble{}, err
 	}
@@ -37,8 +38,8 @@ func (e Ensemble) Validate() error {
 }
 
 func checkEdgeShares(name string, shares []float64) error {
-	if len(shares) > MaxEnsembleDegree+1 {
-		return fmt.Errorf("%s: %w: degree %d, and the limit is %d", name, tdmr.ErrTooLarge, len(shares)-1, MaxEnsembleDegree)
+	if len(shares) > maxEnsembleDegree+1 {
+		return fmt.Errorf("%s: %w: degree %d, and the limit is %d", name, tdmr.ErrTooLarge, len(shares)-1, maxEnsembleDegree)
 	}
 	sum := 0.0
 	for _, share := range shares {

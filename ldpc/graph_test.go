@@ -76,7 +76,7 @@ func TestPeelingAgainstEnumeration(t *testing.T) {
 			stopping = append(stopping, set)
 		}
 	}
-	peeler, err := NewPeeler(code)
+	peeler, err := NewPeeler(code, PeelerConfig{})
 	require.NoError(t, err)
 	for set := range uint(1 << n) {
 		_, sent, _ := noisyWord(t, code, 1, rng)
@@ -105,7 +105,7 @@ func TestPeelingAgainstEnumeration(t *testing.T) {
 func TestPeelingRefusesBadWords(t *testing.T) {
 	code, err := FromRows(3, [][]int{{0, 1}, {1, 2}}, CodeConfig{})
 	require.NoError(t, err)
-	peeler, err := NewPeeler(code)
+	peeler, err := NewPeeler(code, PeelerConfig{})
 	require.NoError(t, err)
 	word := []uint8{1, 0, 0}
 	_, err = peeler.Peel(nil, word, []int{1})

@@ -19,8 +19,11 @@ type Peeler struct {
 	word   []uint8
 }
 
+// PeelerConfig holds the options of a [Peeler]. There are none yet.
+type PeelerConfig struct{}
+
 // NewPeeler returns an erasure decoder for code.
-func NewPeeler(code *Code) (*Peeler, error) {
+func NewPeeler(code *Code, _ PeelerConfig) (*Peeler, error) {
 	if err := checkCode(code); err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ func (f *matrixFile) qc(columns, rows, size int) (*Code, error) {
 				return nil, f.errorf("shift %d is out of the range -1 to %d", s, size-1)
 			}
 			if s >= 0 {
-				layer = append(layer, TileShift{Tile: tile, Right: int(s)})
+				layer = append(layer, TileShift{Tile: tile, Col: int(s)})
 			}
 		}
 		layers, ones = append(layers, layer), ones+float64(len(layer)*size)

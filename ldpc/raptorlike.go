@@ -12,7 +12,8 @@ import (
 )
 
 // RaptorProtograph is the protograph of a family of nested codes: Chen,
-// Vakilinia, Divsalar and Wesel, "Protograph-Based Raptor-Like LDPC Codes".
+// Vakilinia, Divsalar and Wesel, "Protograph-Based Raptor-Like LDPC Codes". It
+// may have 256 rows and columns, and 16 edges between a check and a column.
 type RaptorProtograph struct {
 	// Edges[i][j] counts the edges between check i and column j. The first Core
 	// checks make the code of the highest rate. Each later check also has a
@@ -25,8 +26,8 @@ type RaptorProtograph struct {
 
 // Limits on a [RaptorProtograph].
 const (
-	MaxProtographSide  = 256
-	MaxProtographEdges = 16
+	maxProtographSide  = 256
+	maxProtographEdges = 16
 )
 
 // Validate reports an error unless p is well formed and within the limits.
@@ -35,8 +36,8 @@ func (p RaptorProtograph) Validate() error {
 		return fmt.Errorf("protograph: %w: no checks", tdmr.ErrShape)
 	}
 	columns := len(p.Edges[0])
-	if max(len(p.Edges), columns) > MaxProtographSide {
-		return fmt.Errorf("protograph: %w: %dx%d, and the limit is %d a side", tdmr.ErrTooLarge, len(p.Edges), columns, MaxProtographSide)
+	if max(len(p.Edges), columns) > maxProtographSide {
+		return fmt.Errorf("protograph: %w: %dx%d, and the limit is %d a side", tdmr.ErrTooLarge, len(p.Edges), columns, maxProtographSide)
 	}
 	err := cmp.Or(check.Range("core checks", p.Core, 1, min(len(p.Edges), columns-1)), check.Range("punctured columns", p.Punctured, 0, p.Core-1))
 	if err != nil {
@@ -46,8 +47,8 @@ func (p RaptorProtograph) Validate() error {
 		if len(row) != columns {
 			return fmt.Errorf("protograph: %w: check %d has %d columns, check 0 has %d", tdmr.ErrShape, i, len(row), columns)
 		}
-		if slices.Min(row) < 0 || slices.Max(row) < 1 || slices.Max(row) > MaxProtographEdges {
-			return fmt.Errorf("protograph: %w: check %d needs an edge, and from 0 to %d to each column", tdmr.ErrParameter, i, MaxProtographEdges)
+		if slices.Min(row) < 0 || slices.Max(row) < 1 || slices.Max(row) > maxProtographEdges {
+			return fmt.Errorf("protograph: %w: check %d needs an edge, and from 0 to %d to each column", tdmr.ErrParameter, i, maxProtographEdges)
 		}
 	}
 	return nil

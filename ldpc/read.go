@@ -14,8 +14,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/textfile"
 )
 
-// MaxFileSize is the most bytes in a matrix file.
-const MaxFileSize = 1 << 30
+// maxFileSize is the most bytes in a matrix file.
+const maxFileSize = 1 << 30
 
 // HeaderOrder says which way round an alist file is written.
 type HeaderOrder uint8
@@ -51,7 +51,7 @@ type ReadConfig struct {
 //
 // Either may be in UTF-8 or UTF-16, with any line ends, blank lines, a title,
 // and comments after # or %. Spaces, tabs, commas or semicolons part the
-// numbers. An error names the line at fault.
+// numbers. An error names the line at fault. The file may be up to 1 GiB.
 func Read(r io.Reader, cfg ReadConfig) (*Code, error) {
 	if err := check.Range("header order", cfg.Order, EitherOrder, RowsFirst); err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func Read(r io.Reader, cfg ReadConfig) (*Code, error) {
 	if r == nil {
 		return nil, fmt.Errorf("reader: %w: nil", tdmr.ErrParameter)
 	}
-	f := &matrixFile{lines: textfile.NewScanner(r, MaxFileSize), order: cfg.Order}
+	f := &matrixFile{lines: textfile.NewScanner(r, maxFileSize), order: cfg.Order}
 	header, err := f.need("the header")
 	switch {
 	case err != nil:

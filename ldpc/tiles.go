@@ -21,7 +21,7 @@ func FromShifts(size int, shifts [][]int, cfg CodeConfig) (*Code, error) {
 		}
 		for tile, s := range row {
 			if s != -1 {
-				layers[l] = append(layers[l], TileShift{Tile: tile, Right: s})
+				layers[l] = append(layers[l], TileShift{Tile: tile, Col: s})
 			}
 		}
 	}
@@ -38,12 +38,12 @@ type TileLayout struct {
 // TileShift is the cyclic shift, in two dimensions, by which a layer of checks
 // meets a tile.
 type TileShift struct {
-	Tile, Down, Right int
+	Tile, Row, Col int
 }
 
 // FromTiles returns the code whose word is a page, in row-major order, and
 // whose checks come in layers of one tile's size. For each shift of its layer,
-// check (u,v) involves the tile's bit in row u+Down and column v+Right, both
+// check (u,v) involves the tile's bit in row u+Row and column v+Col, both
 // wrapped. Such a code decodes as fast as a quasi-cyclic one.
 func FromTiles(layout TileLayout, layers [][]TileShift, cfg CodeConfig) (*Code, error) {
 	if min(layout.Rows, layout.Cols, layout.Down, layout.Across) < 1 {
@@ -62,11 +62,11 @@ func FromTiles(layout TileLayout, layers [][]TileShift, cfg CodeConfig) (*Code, 
 	for l, layer := range layers {
 		blocks := make([]bp.Block, len(layer))
 		for i, s := range layer {
-			if min(s.Tile, s.Down, s.Right) < 0 || s.Tile >= t.Tiles || s.Down >= t.Rows || s.Right >= t.Cols {
+			if min(s.Tile, s.Row, s.Col) < 0 || s.Tile >= t.Tiles || s.Row >= t.Rows || s.Col >= t.Cols {
 				return nil, fmt.Errorf("layer %d: %w: shift (%d,%d) of block %d, among %d blocks of %dx%d bits",
-					l, tdmr.ErrParameter, s.Down, s.Right, s.Tile, t.Tiles, t.Rows, t.Cols)
+					l, tdmr.ErrParameter, s.Row, s.Col, s.Tile, t.Tiles, t.Rows, t.Cols)
 			}
-			blocks[i] = bp.Block(s)
+			blocks[i] = bp.Block{Tile: s.Tile, Down: s.Row, Right: s.Col}
 		}
 		slices.SortStableFunc(blocks, func(a, b bp.Block) int { return a.Tile - b.Tile })
 		t.Layers = append(t.Layers, blocks)

@@ -18,9 +18,9 @@ import (
 // if it were folded onto one tile. Peeling then starts along the folds and
 // moves inward as a wave, which reaches further than peeling at random does.
 type annealer struct {
-	shape Shape
-	table *shifts.Table
-	rng   *rand.Rand
+	layout Layout
+	table  *shifts.Table
+	rng    *rand.Rand
 	// distance is the cost of each gap between neighbours' shifts.
 	distance []float64
 
@@ -30,10 +30,10 @@ type annealer struct {
 	down, right []float64
 }
 
-func newAnnealer(shape Shape, table *shifts.Table, smoothness float64, rng *rand.Rand) *annealer {
-	p := shape.Tile
+func newAnnealer(layout Layout, table *shifts.Table, smoothness float64, rng *rand.Rand) *annealer {
+	p := layout.Tile
 	a := &annealer{
-		shape: shape, table: table, rng: rng,
+		layout: layout, table: table, rng: rng,
 		closes: make([]bool, p*p), sixes: make([]int, p*p), energy: make([]float64, p*p),
 		down: make([]float64, p), right: make([]float64, p),
 	}
@@ -45,7 +45,7 @@ func newAnnealer(shape Shape, table *shifts.Table, smoothness float64, rng *rand
 
 // addRoughness adds to down and right the cost of each move of one shift.
 func (a *annealer) addRoughness(layer, tile int) {
-	s, p, own := a.shape, a.shape.Tile, a.table.At[layer][tile]
+	s, p, own := a.layout, a.layout.Tile, a.table.At[layer][tile]
 	for r := max(tile/s.Across-1, 0); r <= min(tile/s.Across+1, s.Down-1); r++ {
 		for c := max(tile%s.Across-1, 0); c <= min(tile%s.Across+1, s.Across-1); c++ {
 			if r*s.Across+c != tile {
@@ -79,7 +79,7 @@ func (a *annealer) redraw(layer, tile int, temperature, sixCost float64) {
 	clear(a.down)
 	clear(a.right)
 	a.addRoughness(layer, tile)
-	t.MarkFourCycles(a.closes, layer, tile, a.shape.Layers, a.shape.tiles())
+	t.MarkFourCycles(a.closes, layer, tile, a.layout.Layers, a.layout.tiles())
 	t.CountSixCycles(a.sixes, layer, tile)
 	for down := range t.Rows {
 		for right := range t.Cols {
@@ -107,7 +107,7 @@ func (a *annealer) slide(tile int, temperature float64) {
 }
 
 func (a *annealer) sweep(temperature, sixCost float64) {
-	for tile := range a.shape.tiles() {
+	for tile := range a.layout.tiles() {
 		for layer := range a.table.At {
 			a.redraw(layer, tile, temperature, sixCost)
 		}

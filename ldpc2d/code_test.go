@@ -20,7 +20,7 @@ func smallCodes(t *testing.T) map[string]*ldpc2d.Code {
 	quarter := must(ldpc.NewRandomQuasiCyclic(12, 3, 6, rng, ldpc.CodeConfig{}))(t)
 	punctured := must(ldpc.NewRandomRegular(150, 3, 6, rng, ldpc.CodeConfig{Punctured: []int{0, 9, 30, 31, 77, 149}}))(t)
 	return map[string]*ldpc2d.Code{
-		"native":    must(ldpc2d.New(must(ldpc2d.RandomTable(ldpc2d.Shape{Tile: 6, Down: 2, Across: 4, Layers: 3}, rng))(t)))(t),
+		"native":    must(ldpc2d.New(must(ldpc2d.RandomTable(ldpc2d.Layout{Tile: 6, Down: 2, Across: 4, Layers: 3}, rng))(t)))(t),
 		"raster":    must(ldpc2d.Raster(quarter, 12, 24))(t),
 		"within":    must(ldpc2d.InterleaveWithin(quarter, 12, 24, rng))(t),
 		"across":    must(ldpc2d.InterleaveAcross(quarter, 12, 24, nil))(t),

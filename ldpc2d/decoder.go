@@ -12,7 +12,7 @@ import (
 // goroutine.
 type Decoder struct {
 	code  *Code
-	words []*ldpc.BPDecoder
+	words *ldpc.DecoderBank
 	// llr and ext are in the order of the words, if that is not the page's.
 	llr, ext []float64
 	warm     bool // the words hold the messages of one page
@@ -23,15 +23,11 @@ func NewDecoder(code *Code, cfg ldpc.DecoderConfig) (*Decoder, error) {
 	if err := checkCode(code); err != nil {
 		return nil, err
 	}
-	d := &Decoder{code: code, llr: make([]float64, len(code.cells)), ext: make([]float64, len(code.cells))}
-	for range code.Words() {
-		word, err := ldpc.NewBPDecoder(code.code, cfg)
-		if err != nil {
-			return nil, err
-		}
-		d.words = append(d.words, word)
+	words, err := ldpc.NewDecoderBank(func() (*ldpc.BPDecoder, error) { return ldpc.NewBPDecoder(code.code, cfg) }, code.Words(), ldpc.DecoderBankConfig{})
+	if err != nil {
+		return nil, err
 	}
-	return d, nil
+	return &Decoder{code: code, words: words, llr: make([]float64, len(code.cells)), ext: make([]float64, len(code.cells))}, nil
 }
 
 // DecodePage writes the K data bits to data and the extrinsic LLRs to ext;
@@ -66,16 +62,16 @@ func (d *Decoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) 
 	if err == nil && ext != nil {
 		err = check.Len("extrinsic LLRs", ext, c.N())
 	}
-	if err == nil && (c.cells != nil || len(d.words) > 1) {
-		// Now, so that the error names the cell, and no word has gone on alone.
+	if err == nil && c.cells != nil {
+		// Before they are moved, so that the error names the cell.
 		err = check.LLRs("LLRs", tdmr.LLRs{Rows: c.rows, Cols: c.cols, Data: llr})
 	}
 	if err != nil {
 		return tdmr.Status{}, err
 	}
-	method := (*ldpc.BPDecoder).Decode
+	method := d.words.Decode
 	if d.warm {
-		method = (*ldpc.BPDecoder).Resume
+		method = d.words.Resume
 	}
 	wordsExt := ext
 	if c.cells != nil {
@@ -86,13 +82,9 @@ func (d *Decoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) 
 			wordsExt = d.ext
 		}
 	}
-	all, n := tdmr.Status{Converged: true}, len(d.words)
-	for w, word := range d.words {
-		status, err := method(word, part(data, w, n), part(wordsExt, w, n), part(llr, w, n))
-		if err != nil {
-			return tdmr.Status{}, err
-		}
-		all = tdmr.Status{Iterations: max(all.Iterations, status.Iterations), Converged: all.Converged && status.Converged}
+	status, err := method(data, wordsExt, llr)
+	if err != nil {
+		return tdmr.Status{}, err
 	}
 	d.warm = true
 	if ext != nil {
@@ -100,8 +92,5 @@ func (d *Decoder) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) 
 			ext[cell] = wordsExt[i]
 		}
 	}
-	return all, nil
+	return status, nil
 }
-
-// part returns the i-th of n equal parts of s, or nil if s is nil.
-func part[T uint8 | float64](s []T, i, n int) []T { return s[i*(len(s)/n) : (i+1)*(len(s)/n)] }

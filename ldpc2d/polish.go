@@ -27,7 +27,7 @@ type watchedBurst struct {
 }
 
 func newPolisher(a *annealer, girth int) *polisher {
-	s := a.shape
+	s := a.layout
 	p := &polisher{annealer: a, girth: girth, checksOf: &gf2.Sparse{Cols: s.Layers * s.Tile * s.Tile}}
 	blank := make([]int32, s.Layers)
 	for range s.tiles() * s.Tile * s.Tile {
@@ -41,15 +41,15 @@ func newPolisher(a *annealer, girth int) *polisher {
 }
 
 func (p *polisher) area(tile int) image.Rectangle {
-	return square(image.Pt(tile%p.shape.Across, tile/p.shape.Across).Mul(p.shape.Tile), p.shape.Tile)
+	return square(image.Pt(tile%p.layout.Across, tile/p.layout.Across).Mul(p.layout.Tile), p.layout.Tile)
 }
 
 // rewire brings a tile's part of checksOf in line with the table.
 func (p *polisher) rewire(tile int) {
-	side, corner := p.shape.Tile, p.area(tile).Min
+	side, corner := p.layout.Tile, p.area(tile).Min
 	for u := range side {
 		for v := range side {
-			checks := p.checksOf.Row((corner.Y+u)*p.shape.Across*side + corner.X + v)
+			checks := p.checksOf.Row((corner.Y+u)*p.layout.Across*side + corner.X + v)
 			for layer, row := range p.table.At {
 				checks[layer] = int32(layer*side*side + p.table.Index(p.table.Step(shifts.Shift{Down: u, Right: v}, shifts.Shift{}, row[tile])))
 			}
@@ -61,7 +61,7 @@ func (p *polisher) rewire(tile int) {
 func (p *polisher) improve(ctx context.Context, moves int) iter.Seq[Found] {
 	return func(yield func(Found) bool) {
 		side := p.survey.largest(ctx)
-		for ctx.Err() == nil && yield(Found{tableOf(p.shape, p.table), side}) {
+		for ctx.Err() == nil && yield(Found{tableOf(p.layout, p.table), side}) {
 			side++
 			for p.watched = p.watched[:0]; p.watchFailures(ctx, side); {
 				for ; slices.ContainsFunc(p.watched, func(w watchedBurst) bool { return w.stuck > 0 }); moves-- {
@@ -94,8 +94,8 @@ func (p *polisher) tryMove() {
 	for target.stuck == 0 {
 		target = p.watched[p.rng.IntN(len(p.watched))]
 	}
-	side := p.shape.Tile
-	tile := (target.Min.Y+p.rng.IntN(target.Dy()))/side*p.shape.Across + (target.Min.X+p.rng.IntN(target.Dx()))/side
+	side := p.layout.Tile
+	tile := (target.Min.Y+p.rng.IntN(target.Dy()))/side*p.layout.Across + (target.Min.X+p.rng.IntN(target.Dx()))/side
 	column := func() (column []shifts.Shift) {
 		for _, layer := range p.table.At {
 			column = append(column, layer[tile])
@@ -117,8 +117,8 @@ func (p *polisher) tryMove() {
 
 func (p *polisher) propose(tile int) {
 	const slideTemperature, redrawTemperature = 0.06, 0.05
-	switch layer := p.rng.IntN(2 * p.shape.Layers); {
-	case layer >= p.shape.Layers:
+	switch layer := p.rng.IntN(2 * p.layout.Layers); {
+	case layer >= p.layout.Layers:
 		p.slide(tile, slideTemperature)
 	case p.girth == 8:
 		p.redraw(layer, tile, redrawTemperature, 1e9)

@@ -17,7 +17,7 @@ var recommended = sync.OnceValue(func() *Code {
 // RecommendedTable returns the table of [Recommended]. [Search] finds it with
 // a Burst of 57 and the generator rand.NewPCG(1, 0).
 func RecommendedTable() Table {
-	return Table{Shape: Shape{Tile: 32, Down: 4, Across: 8, Layers: 4}, Shifts: [][]Shift{
+	return Table{Layout: Layout{Tile: 32, Down: 4, Across: 8, Layers: 4}, Shifts: [][]Shift{
 		{
 			{24, 10}, {24, 9}, {28, 1}, {24, 31}, {21, 31}, {25, 25}, {28, 23}, {30, 22},
 			{24, 8}, {26, 5}, {22, 5}, {24, 3}, {26, 30}, {27, 26}, {27, 22}, {0, 19},

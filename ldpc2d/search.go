@@ -36,7 +36,7 @@ type Found struct {
 	Burst int
 }
 
-// Search looks for the table of a given shape and girth that corrects the
+// Search looks for the table of a given layout and girth that corrects the
 // largest square burst. It takes shapes of up to 2^18 bits and 512 shifts.
 //
 // Each start anneals a random table toward few short cycles and, in every other
@@ -47,21 +47,21 @@ type Found struct {
 // The work is bounded by cfg, and the result follows from rng. If ctx ends or
 // cfg.Burst is missed, Search returns the best table so far, if any, with the
 // error.
-func Search(ctx context.Context, shape Shape, rng *rand.Rand, cfg SearchConfig) (Found, error) {
+func Search(ctx context.Context, layout Layout, rng *rand.Rand, cfg SearchConfig) (Found, error) {
 	cfg.Girth, cfg.Starts, cfg.Moves = cmp.Or(cfg.Girth, 8), cmp.Or(cfg.Starts, 4), cmp.Or(cfg.Moves, 2000)
 	cfg.Smoothness = cmp.Or(cfg.Smoothness, 0.2)
-	if err := cfg.validate(shape); err != nil {
+	if err := cfg.validate(layout); err != nil {
 		return Found{}, err
 	}
-	goal := cmp.Or(cfg.Burst, shape.burstBound())
+	goal := cmp.Or(cfg.Burst, layout.burstBound())
 	var best Found
 	for start := 0; start < cfg.Starts && best.Burst < goal && ctx.Err() == nil; start++ {
-		table, err := drawShifts(shape, rng)
+		table, err := drawShifts(layout, rng)
 		if err != nil {
 			return best, err
 		}
 		// Like shifts pay at high rates and column weights, and can harm at low ones.
-		a := newAnnealer(shape, table, cfg.Smoothness*float64(1-start%2), rng)
+		a := newAnnealer(layout, table, cfg.Smoothness*float64(1-start%2), rng)
 		if !a.anneal(ctx, cfg.Girth) {
 			continue
 		}
@@ -88,31 +88,31 @@ func Search(ctx context.Context, shape Shape, rng *rand.Rand, cfg SearchConfig) 
 }
 
 // burstBound is the largest square on the page with no more cells than checks.
-func (s Shape) burstBound() int {
+func (s Layout) burstBound() int {
 	return min(int(float64(s.Tile)*math.Sqrt(float64(s.Layers))), s.Tile*s.Down, s.Tile*s.Across)
 }
 
-func (cfg SearchConfig) validate(shape Shape) error {
+func (cfg SearchConfig) validate(layout Layout) error {
 	if err := cmp.Or(
-		shape.validate(), check.NonNegative("burst", float64(cfg.Burst)), check.Range("smoothness", cfg.Smoothness, 0, 10),
+		layout.validate(), check.NonNegative("burst", float64(cfg.Burst)), check.Range("smoothness", cfg.Smoothness, 0, 10),
 		check.Positive("starts", float64(cfg.Starts)), check.Positive("moves", float64(cfg.Moves)),
 	); err != nil {
 		return err
 	}
 	const maxBits, maxShifts = 1 << 18, 512
-	size, tiles := shape.Tile*shape.Tile, shape.tiles()
-	switch least := (shape.Layers-1)*(tiles-1) + 1; {
-	case size*tiles > maxBits || shape.Layers*tiles > maxShifts:
-		return fmt.Errorf("%w: %d bits and %d shifts, and the search's limits are %d and %d", tdmr.ErrTooLarge, size*tiles, shape.Layers*tiles, maxBits, maxShifts)
-	case shape.Layers >= tiles:
-		return fmt.Errorf("layers: %w: %d layers on %d tiles leave a design rate of %.3g", tdmr.ErrParameter, shape.Layers, tiles, shape.DesignRate())
+	size, tiles := layout.Tile*layout.Tile, layout.tiles()
+	switch least := (layout.Layers-1)*(tiles-1) + 1; {
+	case size*tiles > maxBits || layout.Layers*tiles > maxShifts:
+		return fmt.Errorf("%w: %d bits and %d shifts, and the search's limits are %d and %d", tdmr.ErrTooLarge, size*tiles, layout.Layers*tiles, maxBits, maxShifts)
+	case layout.Layers >= tiles:
+		return fmt.Errorf("layers: %w: %d layers on %d tiles leave a design rate of %.3g", tdmr.ErrParameter, layout.Layers, tiles, layout.DesignRate())
 	case cfg.Girth != 6 && cfg.Girth != 8:
 		return fmt.Errorf("girth: %w: %d, want 6 or 8", tdmr.ErrParameter, cfg.Girth)
 	case cfg.Girth == 8 && size < least:
 		return fmt.Errorf("girth: %w: 8 needs tiles of at least %d bits, not %d", tdmr.ErrParameter, least, size)
-	case cfg.Burst > shape.burstBound():
+	case cfg.Burst > layout.burstBound():
 		return fmt.Errorf("burst: %w: %d checks on this page cannot correct more than %d, not %d",
-			tdmr.ErrParameter, size*shape.Layers, shape.burstBound(), cfg.Burst)
+			tdmr.ErrParameter, size*layout.Layers, layout.burstBound(), cfg.Burst)
 	}
 	return nil
 }

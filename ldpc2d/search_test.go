@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	smallShape  = ldpc2d.Shape{Tile: 8, Down: 2, Across: 4, Layers: 3}
-	sectorShape = ldpc2d.Shape{Tile: 32, Down: 4, Across: 8, Layers: 4}
+	smallShape  = ldpc2d.Layout{Tile: 8, Down: 2, Across: 4, Layers: 3}
+	sectorShape = ldpc2d.Layout{Tile: 32, Down: 4, Across: 8, Layers: 4}
 )
 
 func requireFound(t *testing.T, found ldpc2d.Found, girth int) {
@@ -34,7 +34,7 @@ func TestSearchKeepsItsGirthAndFollowsItsSeed(t *testing.T) {
 
 func TestLongSearchBeatsRandomTables(t *testing.T) {
 	testutil.Long(t)
-	shape, random := ldpc2d.Shape{Tile: 16, Down: 3, Across: 4, Layers: 3}, 0
+	shape, random := ldpc2d.Layout{Tile: 16, Down: 3, Across: 4, Layers: 3}, 0
 	for seed := range uint64(5) {
 		code := must(ldpc2d.New(must(ldpc2d.RandomTable(shape, testutil.Rand(seed)))(t)))(t)
 		random = max(random, must(code.LargestBurst(t.Context()))(t))
@@ -68,14 +68,14 @@ func TestLongSearchFindsTheRecommendedTable(t *testing.T) {
 
 func TestSearchEndsAndSaysWhy(t *testing.T) {
 	for cause, c := range map[string]struct {
-		shape ldpc2d.Shape
+		shape ldpc2d.Layout
 		cfg   ldpc2d.SearchConfig
 	}{
 		"cannot correct more than 64": {sectorShape, ldpc2d.SearchConfig{Burst: 65}},
 		"want 6 or 8":                 {sectorShape, ldpc2d.SearchConfig{Girth: 10}},
-		"at least 94 bits":            {ldpc2d.Shape{Tile: 8, Down: 4, Across: 8, Layers: 4}, ldpc2d.SearchConfig{}},
-		"design rate":                 {ldpc2d.Shape{Tile: 8, Down: 1, Across: 3, Layers: 3}, ldpc2d.SearchConfig{}},
-		"no table of girth 8":         {ldpc2d.Shape{Tile: 4, Down: 2, Across: 4, Layers: 3}, ldpc2d.SearchConfig{Starts: 1}},
+		"at least 94 bits":            {ldpc2d.Layout{Tile: 8, Down: 4, Across: 8, Layers: 4}, ldpc2d.SearchConfig{}},
+		"design rate":                 {ldpc2d.Layout{Tile: 8, Down: 1, Across: 3, Layers: 3}, ldpc2d.SearchConfig{}},
+		"no table of girth 8":         {ldpc2d.Layout{Tile: 4, Down: 2, Across: 4, Layers: 3}, ldpc2d.SearchConfig{Starts: 1}},
 		"not 13":                      {smallShape, ldpc2d.SearchConfig{Burst: 13, Starts: 1, Moves: 1}},
 	} {
 		_, err := ldpc2d.Search(t.Context(), c.shape, testutil.Rand(1), c.cfg)

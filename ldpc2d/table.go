@@ -12,21 +12,21 @@ import (
 	"github.com/gotdmr/tdmr/ldpc"
 )
 
-// Shape is the size of a native 2-D code. Its page is Down by Across tiles,
+// Layout is the size of a native 2-D code. Its page is Down by Across tiles,
 // each of Tile by Tile bits. Its checks come in Layers, and each layer meets
 // every bit once. So the column weight is Layers, and the row weight
 // Down·Across. In the papers' letters, p = Tile, h = Down, w = Across and
 // c = p·Layers.
-type Shape struct {
+type Layout struct {
 	Tile, Down, Across, Layers int
 }
 
 // DesignRate returns one less the ratio of checks to bits.
-func (s Shape) DesignRate() float64 { return 1 - float64(s.Layers)/float64(s.tiles()) }
+func (s Layout) DesignRate() float64 { return 1 - float64(s.Layers)/float64(s.tiles()) }
 
-func (s Shape) tiles() int { return s.Down * s.Across }
+func (s Layout) tiles() int { return s.Down * s.Across }
 
-func (s Shape) validate() error {
+func (s Layout) validate() error {
 	if min(s.Tile, s.Down, s.Across, s.Layers) < 1 {
 		return fmt.Errorf("%w: %+v, want 1 or more of each", tdmr.ErrShape, s)
 	}
@@ -40,15 +40,15 @@ func (s Shape) validate() error {
 
 // Shift is a cyclic shift of a tile.
 type Shift struct {
-	Down, Right int
+	Row, Col int
 }
 
 // Table defines a native 2-D code. Check (u,v) of layer l involves one bit of
-// each tile t: the one in row u+Down and column v+Right, both modulo Tile,
+// each tile t: the one in row u+Row and column v+Col, both modulo Tile,
 // for the shift Shifts[l][t]. Tiles are numbered in row-major order, and
 // everything counts from 0.
 type Table struct {
-	Shape
+	Layout
 	Shifts [][]Shift
 }
 
@@ -63,7 +63,7 @@ func New(t Table) (*Code, error) {
 			return nil, fmt.Errorf("layer %d: %w", l, err)
 		}
 		for tile, s := range layer {
-			layers[l] = append(layers[l], ldpc.TileShift{Tile: tile, Down: buffer.Wrap(s.Down, t.Tile), Right: buffer.Wrap(s.Right, t.Tile)})
+			layers[l] = append(layers[l], ldpc.TileShift{Tile: tile, Row: buffer.Wrap(s.Row, t.Tile), Col: buffer.Wrap(s.Col, t.Tile)})
 		}
 	}
 	code, err := ldpc.FromTiles(ldpc.TileLayout{Rows: t.Tile, Cols: t.Tile, Down: t.Down, Across: t.Across}, layers, ldpc.CodeConfig{})
@@ -78,29 +78,29 @@ func New(t Table) (*Code, error) {
 const maxRandomShifts = 1 << 12
 
 // RandomTable returns up to 4096 random shifts that close no 4-cycle.
-func RandomTable(shape Shape, rng *rand.Rand) (Table, error) {
-	drawn, err := drawShifts(shape, rng)
+func RandomTable(layout Layout, rng *rand.Rand) (Table, error) {
+	drawn, err := drawShifts(layout, rng)
 	if err != nil {
 		return Table{}, err
 	}
-	return tableOf(shape, drawn), nil
+	return tableOf(layout, drawn), nil
 }
 
-func drawShifts(shape Shape, rng *rand.Rand) (*shifts.Table, error) {
-	if err := cmp.Or(shape.validate(), check.Rand(rng)); err != nil {
+func drawShifts(layout Layout, rng *rand.Rand) (*shifts.Table, error) {
+	if err := cmp.Or(layout.validate(), check.Rand(rng)); err != nil {
 		return nil, err
 	}
-	if n := shape.Layers * shape.tiles(); n > maxRandomShifts {
+	if n := layout.Layers * layout.tiles(); n > maxRandomShifts {
 		return nil, fmt.Errorf("%w: %d shifts, and the limit is %d", tdmr.ErrTooLarge, n, maxRandomShifts)
 	}
-	return shifts.Draw(shape.Tile, shape.Tile, shape.Layers, shape.tiles(), rng)
+	return shifts.Draw(layout.Tile, layout.Tile, layout.Layers, layout.tiles(), rng)
 }
 
-func tableOf(shape Shape, from *shifts.Table) Table {
-	t := Table{Shape: shape, Shifts: make([][]Shift, shape.Layers)}
+func tableOf(layout Layout, from *shifts.Table) Table {
+	t := Table{Layout: layout, Shifts: make([][]Shift, layout.Layers)}
 	for l, layer := range from.At {
 		for _, s := range layer {
-			t.Shifts[l] = append(t.Shifts[l], Shift(s))
+			t.Shifts[l] = append(t.Shifts[l], Shift{s.Down, s.Right})
 		}
 	}
 	return t

@@ -56,15 +56,15 @@ func GaraniTensor(p, c, h, w int) Tensor {
 	}}
 }
 
-func (t Tensor) shape() (Shape, error) {
+func (t Tensor) layout() (Layout, error) {
 	if t.Cube == nil {
-		return Shape{}, fmt.Errorf("tensor: %w: its Cube is nil", tdmr.ErrParameter)
+		return Layout{}, fmt.Errorf("tensor: %w: its Cube is nil", tdmr.ErrParameter)
 	}
 	if min(t.P, t.C, t.H, t.W) < 1 {
-		return Shape{}, fmt.Errorf("tensor: %w: %dx%dx%d cubes of side %d", tdmr.ErrShape, t.C, t.H, t.W, t.P)
+		return Layout{}, fmt.Errorf("tensor: %w: %dx%dx%d cubes of side %d", tdmr.ErrShape, t.C, t.H, t.W, t.P)
 	}
-	shape := Shape{Tile: t.P, Down: t.H, Across: t.W, Layers: int(math.Ceil(float64(t.C) / float64(t.P)))}
-	return shape, shape.validate()
+	layout := Layout{Tile: t.P, Down: t.H, Across: t.W, Layers: int(math.Ceil(float64(t.C) / float64(t.P)))}
+	return layout, layout.validate()
 }
 
 // cubes returns the cubes at i, from 0, with their shifts reduced.
@@ -77,17 +77,17 @@ func (t Tensor) cubes(i int) []Shift {
 	return cubes
 }
 
-// Checks returns the cells of each check, by their row-major indices, in the
+// Rows returns the cells of each check, by their row-major indices, in the
 // order of the slices.
-func (t Tensor) Checks() ([][]int, error) {
-	if _, err := t.shape(); err != nil {
+func (t Tensor) Rows() ([][]int, error) {
+	if _, err := t.layout(); err != nil {
 		return nil, err
 	}
 	checks := make([][]int, t.C*t.P)
 	for i := range t.C {
 		for tile, c := range t.cubes(i) {
 			for x := range t.P {
-				row, col := tile/t.W*t.P+(x+c.Down)%t.P, tile%t.W*t.P+(x+c.Right)%t.P
+				row, col := tile/t.W*t.P+(x+c.Row)%t.P, tile%t.W*t.P+(x+c.Col)%t.P
 				checks[i*t.P+x] = append(checks[i*t.P+x], row*t.W*t.P+col)
 			}
 		}
@@ -99,14 +99,14 @@ func (t Tensor) Checks() ([][]int, error) {
 // a [Table], as in both printed constructions when P divides C, the code has
 // that form, with the checks of each layer in the table's order.
 func (t Tensor) Code() (*Code, error) {
-	shape, err := t.shape()
+	layout, err := t.layout()
 	if err != nil {
 		return nil, err
 	}
-	if table, ok := t.table(shape); ok {
+	if table, ok := t.table(layout); ok {
 		return New(table)
 	}
-	checks, err := t.Checks()
+	checks, err := t.Rows()
 	if err != nil {
 		return nil, err
 	}
@@ -119,24 +119,24 @@ func (t Tensor) Code() (*Code, error) {
 
 // table needs each run's cubes to cover every diagonal of the first tile, and
 // to keep the other tiles at fixed shifts from it.
-func (t Tensor) table(shape Shape) (Table, bool) {
+func (t Tensor) table(layout Layout) (Table, bool) {
 	if t.C%t.P != 0 {
 		return Table{}, false
 	}
-	table, covered := Table{Shape: shape}, make([]bool, t.P)
+	table, covered := Table{Layout: layout}, make([]bool, t.P)
 	for i := range t.C {
 		cubes := t.cubes(i)
 		if i%t.P == 0 {
 			table.Shifts = append(table.Shifts, make([]Shift, len(cubes)))
 			clear(covered)
 		}
-		diagonal := buffer.Wrap(cubes[0].Down-cubes[0].Right, t.P)
+		diagonal := buffer.Wrap(cubes[0].Row-cubes[0].Col, t.P)
 		if covered[diagonal] {
 			return Table{}, false
 		}
 		covered[diagonal] = true
 		for tile, c := range cubes {
-			s := Shift{buffer.Wrap(c.Down-cubes[0].Down, t.P), buffer.Wrap(c.Right-cubes[0].Right, t.P)}
+			s := Shift{buffer.Wrap(c.Row-cubes[0].Row, t.P), buffer.Wrap(c.Col-cubes[0].Col, t.P)}
 			if i%t.P != 0 && table.Shifts[i/t.P][tile] != s {
 				return Table{}, false
 			}

@@ -77,10 +77,10 @@ func TestLongPropertiesOfRandomOneDimensionalCodes(t *testing.T) {
 func TestLongPropertiesOfTheReferenceTable(t *testing.T) {
 	testutil.Long(t)
 	pairs := must(tdmr.ReadPageFile("testdata/shifts-128x256-burst57.txt", tdmr.PageFileConfig{}))(t)
-	table := ldpc2d.Table{Shape: sectorShape, Shifts: make([][]ldpc2d.Shift, 4)}
+	table := ldpc2d.Table{Layout: sectorShape, Shifts: make([][]ldpc2d.Shift, 4)}
 	for layer := range table.Shifts {
 		for pair := range slices.Chunk(pairs.Row(layer), 2) {
-			table.Shifts[layer] = append(table.Shifts[layer], ldpc2d.Shift{Down: int(pair[0]), Right: int(pair[1])})
+			table.Shifts[layer] = append(table.Shifts[layer], ldpc2d.Shift{Row: int(pair[0]), Col: int(pair[1])})
 		}
 	}
 	code := must(ldpc2d.New(table))(t)
@@ -89,7 +89,7 @@ func TestLongPropertiesOfTheReferenceTable(t *testing.T) {
 }
 
 func TestChecksOfTheSmallPrintedCode(t *testing.T) {
-	checks := must(ldpc2d.MatchaTensorAsPrinted(4, 8, 2, 4).Checks())(t)
+	checks := must(ldpc2d.MatchaTensorAsPrinted(4, 8, 2, 4).Rows())(t)
 	cells := func(rowsAndCols ...int) (indices []int) {
 		for at := range slices.Chunk(rowsAndCols, 2) {
 			indices = append(indices, (at[0]-1)*16+at[1]-1)
@@ -114,7 +114,7 @@ func TestATensorsCodeHasItsChecks(t *testing.T) {
 	for _, tensor := range []ldpc2d.Tensor{
 		ldpc2d.MatchaTensorAsPrinted(5, 15, 2, 3), ldpc2d.GaraniTensor(6, 18, 3, 2), ldpc2d.GaraniTensor(5, 12, 2, 2), scrambled,
 	} {
-		want := must(tensor.Checks())(t)
+		want := must(tensor.Rows())(t)
 		for _, check := range want {
 			slices.Sort(check)
 		}
@@ -142,12 +142,12 @@ func TestWhenEquation80HasFourCycles(t *testing.T) {
 func TestBadTensorsAndTables(t *testing.T) {
 	_, err := ldpc2d.GaraniTensor(0, 4, 2, 2).Code()
 	require.ErrorIs(t, err, tdmr.ErrShape)
-	_, err = ldpc2d.GaraniTensor(1<<20, 1<<20, 2, 2).Checks()
+	_, err = ldpc2d.GaraniTensor(1<<20, 1<<20, 2, 2).Rows()
 	require.ErrorIs(t, err, tdmr.ErrTooLarge)
 	_, err = ldpc2d.Tensor{P: 2, C: 2, H: 2, W: 2}.Code()
 	require.ErrorIs(t, err, tdmr.ErrParameter)
-	_, err = ldpc2d.New(ldpc2d.Table{Shape: ldpc2d.Shape{Tile: 4, Down: 1, Across: 2, Layers: 1}, Shifts: [][]ldpc2d.Shift{{{}}}})
+	_, err = ldpc2d.New(ldpc2d.Table{Layout: ldpc2d.Layout{Tile: 4, Down: 1, Across: 2, Layers: 1}, Shifts: [][]ldpc2d.Shift{{{}}}})
 	require.ErrorIs(t, err, tdmr.ErrShape)
-	_, err = ldpc2d.RandomTable(ldpc2d.Shape{Tile: 4, Down: 4, Across: 8, Layers: 4}, testutil.Rand(1))
+	_, err = ldpc2d.RandomTable(ldpc2d.Layout{Tile: 4, Down: 4, Across: 8, Layers: 4}, testutil.Rand(1))
 	require.ErrorContains(t, err, "at least 32 bits")
 }

@@ -16,12 +16,12 @@ import (
 )
 
 const (
-	// MaxStates is the largest number of states in a [Constraint].
-	MaxStates = 64
+	// maxStates is the largest number of states in a [Constraint].
+	maxStates = 64
 	// Unlimited stands for a k of infinity.
 	Unlimited = math.MaxInt
-	// Forbidden stands for the state after a bit that is not allowed.
-	Forbidden = -1
+	// NoEdge stands for the state after a bit that is not allowed.
+	NoEdge = -1
 )
 
 // ErrViolation reports bits that break a constraint. It also matches
@@ -29,7 +29,7 @@ const (
 var ErrViolation = fmt.Errorf("%w: constraint violated", tdmr.ErrContradiction)
 
 // Constraint is a graph whose paths spell the allowed sequences of bits. It is
-// immutable and may be shared.
+// immutable and may be shared. It has at most 64 states.
 type Constraint struct {
 	next [][2]int
 	// afterByte is the state after eight bits, the first in the highest place.
@@ -41,7 +41,7 @@ type Constraint struct {
 }
 
 // NewConstraint returns the graph in which a bit leads from state s to
-// next[s][bit], or is [Forbidden] there. Every state must lead to every other.
+// next[s][bit], or that is [NoEdge]. Every state must lead to every other.
 func NewConstraint(next [][2]int) (*Constraint, error) {
 	if len(next) == 0 {
 		return nil, fmt.Errorf("constraint: %w: no states", tdmr.ErrShape)
@@ -51,7 +51,7 @@ func NewConstraint(next [][2]int) (*Constraint, error) {
 	}
 	c := &Constraint{next: slices.Clone(next), afterByte: make([][256]int8, len(next))}
 	for s, to := range next {
-		if min(to[0], to[1]) < Forbidden || max(to[0], to[1]) >= len(next) {
+		if min(to[0], to[1]) < NoEdge || max(to[0], to[1]) >= len(next) {
 			return nil, fmt.Errorf("constraint: %w: state %d leads to %v, and there are %d states", tdmr.ErrParameter, s, to, len(next))
 		}
 	}
@@ -74,8 +74,8 @@ func NewConstraint(next [][2]int) (*Constraint, error) {
 }
 
 func checkStates(n int) error {
-	if n > MaxStates {
-		return fmt.Errorf("constraint: %w: it needs more than the limit of %d states", tdmr.ErrTooLarge, MaxStates)
+	if n > maxStates {
+		return fmt.Errorf("constraint: %w: it needs more than the limit of %d states", tdmr.ErrTooLarge, maxStates)
 	}
 	return nil
 }
@@ -91,12 +91,12 @@ func NewRLL(d, k int) (*Constraint, error) {
 	if k == Unlimited {
 		last = d
 	}
-	if err := checkStates(min(last, MaxStates) + 1); err != nil {
+	if err := checkStates(min(last, maxStates) + 1); err != nil {
 		return nil, err
 	}
 	next := make([][2]int, last+1)
 	for zeros := range next {
-		next[zeros] = [2]int{Forbidden, Forbidden}
+		next[zeros] = [2]int{NoEdge, NoEdge}
 		if zeros < k {
 			next[zeros][0] = min(zeros+1, last)
 		}
@@ -119,7 +119,7 @@ func NewMTR(j, k int) (*Constraint, error) {
 	if k == Unlimited {
 		zeros = 1
 	}
-	if err := checkStates(min(j, MaxStates) + min(zeros, MaxStates)); err != nil {
+	if err := checkStates(min(j, maxStates) + min(zeros, maxStates)); err != nil {
 		return nil, err
 	}
 	var next [][2]int
@@ -129,7 +129,7 @@ func NewMTR(j, k int) (*Constraint, error) {
 	for s := range zeros {
 		next = append(next, [2]int{j + s + 1, 0})
 	}
-	next[j-1][1], next[j+zeros-1][0] = Forbidden, Forbidden
+	next[j-1][1], next[j+zeros-1][0] = NoEdge, NoEdge
 	if k == Unlimited {
 		next[j][0] = j
 	}
@@ -160,11 +160,11 @@ func (c *Constraint) findGrowth() error {
 // States returns the number of states.
 func (c *Constraint) States() int { return len(c.next) }
 
-// Next returns the state that follows state by bit, or [Forbidden] if there is
+// Next returns the state that follows state by bit, or [NoEdge] if there is
 // no such edge.
 func (c *Constraint) Next(state int, bit uint8) int {
 	if state < 0 || state >= len(c.next) || bit > 1 {
-		return Forbidden
+		return NoEdge
 	}
 	return c.next[state][bit]
 }
@@ -228,7 +228,7 @@ func (c *Constraint) checkRate(p, q, maxP, maxQ int) error {
 func (c *Constraint) edges(state int) iter.Seq2[uint8, int] {
 	return func(yield func(uint8, int) bool) {
 		for bit, to := range c.next[state] {
-			if to != Forbidden && !yield(uint8(bit), to) {
+			if to != NoEdge && !yield(uint8(bit), to) {
 				return
 			}
 		}
@@ -256,7 +256,7 @@ type stateSet uint64
 
 func only(state int) stateSet { return 1 << state }
 
-func (s stateSet) has(state int) bool { return state != Forbidden && s&only(state) != 0 }
+func (s stateSet) has(state int) bool { return state != NoEdge && s&only(state) != 0 }
 
 func (s stateSet) first() int { return bits.TrailingZeros64(uint64(s)) }
 
@@ -265,7 +265,7 @@ func (c *Constraint) all() stateSet { return only(len(c.next)) - 1 }
 // step returns the states that follow any of from by bit.
 func (c *Constraint) step(from stateSet, bit uint8) (to stateSet) {
 	for ; from != 0; from &= from - 1 {
-		if s := c.next[from.first()][bit]; s != Forbidden {
+		if s := c.next[from.first()][bit]; s != NoEdge {
 			to |= only(s)
 		}
 	}

@@ -53,7 +53,7 @@ func parse(s string) (bits []uint8) {
 }
 
 // charge keeps the running sum of the levels ±1 within three values.
-var charge = [][2]int{{Forbidden, 1}, {0, 2}, {1, Forbidden}}
+var charge = [][2]int{{NoEdge, 1}, {0, 2}, {1, NoEdge}}
 
 func TestCapacities(t *testing.T) {
 	for l, want := range map[limits]float64{
@@ -165,7 +165,7 @@ func TestBadConstraints(t *testing.T) {
 	require.ErrorIs(t, errorOf(NewConstraint(nil)), tdmr.ErrShape)
 	require.ErrorIs(t, errorOf(NewConstraint([][2]int{{0, 1}})), tdmr.ErrParameter)
 	require.ErrorContains(t, errorOf(NewConstraint([][2]int{{0, 1}, {1, 1}})), "from state 1 to state 0")
-	require.ErrorIs(t, errorOf(NewConstraint([][2]int{{Forbidden, Forbidden}})), tdmr.ErrParameter)
+	require.ErrorIs(t, errorOf(NewConstraint([][2]int{{NoEdge, NoEdge}})), tdmr.ErrParameter)
 	c := rll(1, 7).graph()
 	require.ErrorIs(t, c.Check([]uint8{2}), tdmr.ErrBit)
 	require.ErrorIs(t, c.Source().Generate(nil, nil), tdmr.ErrParameter)

@@ -44,12 +44,12 @@ func ExampleSplitStates() {
 }
 
 func ExamplePageCode() {
-	code, err := modulation.NewPageCode(modulation.NoIsolatedBit, 64, 64, modulation.PageConfig{})
+	code, err := modulation.NewPageCode(modulation.NoIsolatedBit, 64, 64, modulation.PageCodeConfig{})
 	if err != nil {
 		log.Fatal(err)
 	}
 	var page tdmr.Bits
-	if err := code.Encode(&page, make([]uint8, code.DataLen())); err != nil {
+	if err := code.Encode(&page, make([]uint8, code.K())); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(code.Rate(), modulation.NoIsolatedBit.Check(page))

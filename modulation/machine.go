@@ -56,7 +56,7 @@ func (m *machine) badHomes(c *Constraint) []stateSet {
 		for state, branches := range m.table {
 			for home := range c.States() {
 				for i := 0; i < len(branches) && !bad[state].has(home); i++ {
-					if end := c.afterWord(home, branches[i].word, m.q); end == Forbidden || bad[branches[i].to].has(end) {
+					if end := c.afterWord(home, branches[i].word, m.q); end == NoEdge || bad[branches[i].to].has(end) {
 						bad[state] |= only(home)
 						changed = true
 					}

@@ -7,7 +7,8 @@ import (
 )
 
 // NRZI writes to dst the bits that start after level and change at each 1 of
-// transitions. dst may be transitions.
+// transitions. dst may be transitions. For whole pages, and for detectors that
+// know of it, see the Precoder of package channel.
 func NRZI(dst, transitions []uint8, level uint8) error {
 	if err := checkNRZI(dst, transitions, level); err != nil {
 		return err

@@ -8,7 +8,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// PageConstraint is a constraint on the written bits of a page.
+// PageConstraint is a constraint on the written bits of a page. A detector is
+// told of it by the Isolated or AdjacentOnes method of a gbp.Pattern.
 type PageConstraint int
 
 const (

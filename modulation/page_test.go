@@ -55,10 +55,10 @@ func TestPagesObeyEdgeToEdgeAndDecode(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		constraint := rapid.SampledFrom([]PageConstraint{NoIsolatedBit, HardSquare}).Draw(t, "constraint")
 		rows, cols := rapid.IntRange(1, 30).Draw(t, "rows"), rapid.IntRange(2, 40).Draw(t, "cols")
-		cfg := PageConfig{rapid.IntRange(2, 6).Draw(t, "tile rows"), rapid.IntRange(3, 20).Draw(t, "tile cols")}
+		cfg := PageCodeConfig{rapid.IntRange(2, 6).Draw(t, "tile rows"), rapid.IntRange(3, 20).Draw(t, "tile cols")}
 		c, err := NewPageCode(constraint, rows, cols, cfg)
 		require.NoError(t, err)
-		rng, n := testutil.Rand(rapid.Uint64().Draw(t, "seed")), c.DataLen()
+		rng, n := testutil.Rand(rapid.Uint64().Draw(t, "seed")), c.K()
 		quilt := must(tdmr.NewPage[uint8](2*rows, 2*cols))
 		for i, data := range [][]uint8{
 			testutil.Bits(rng, 1, n).Data, testutil.Bits(rng, 1, rng.IntN(n+1)).Data, slices.Repeat([]uint8{1}, n), testutil.Bits(rng, 1, n).Data,
@@ -79,9 +79,9 @@ func TestPagesObeyEdgeToEdgeAndDecode(t *testing.T) {
 
 func TestDefaultTilesKeepErrorsToThemselves(t *testing.T) {
 	for constraint, tileBits := range map[PageConstraint]int{NoIsolatedBit: 114, HardSquare: 69} {
-		c := must(NewPageCode(constraint, 16, 48, PageConfig{}))
-		require.Equal(t, 6*tileBits, c.DataLen())
-		data, back := testutil.Bits(testutil.Rand(1), 1, c.DataLen()).Data, make([]uint8, c.DataLen())
+		c := must(NewPageCode(constraint, 16, 48, PageCodeConfig{}))
+		require.Equal(t, 6*tileBits, c.K())
+		data, back := testutil.Bits(testutil.Rand(1), 1, c.K()).Data, make([]uint8, c.K())
 		var page tdmr.Bits
 		require.NoError(t, c.Encode(&page, data))
 		require.NoError(t, constraint.Check(page))
@@ -104,15 +104,15 @@ func TestDefaultTilesKeepErrorsToThemselves(t *testing.T) {
 }
 
 func TestBadPageCodes(t *testing.T) {
-	require.ErrorIs(t, errorOf(NewPageCode(0, 8, 8, PageConfig{})), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 0, 8, PageConfig{})), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 8, 8, PageConfig{TileRows: 11})), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 1<<20, 1<<20, PageConfig{})), tdmr.ErrTooLarge)
-	require.ErrorIs(t, errorOf(NewPageCode(NoIsolatedBit, 4, 50, PageConfig{4, 50})), tdmr.ErrTooLarge)
-	require.ErrorContains(t, errorOf(NewPageCode(NoIsolatedBit, 1, 1, PageConfig{})), "cannot obey")
-	c := must(NewPageCode(HardSquare, 4, 4, PageConfig{}))
+	require.ErrorIs(t, errorOf(NewPageCode(0, 8, 8, PageCodeConfig{})), tdmr.ErrParameter)
+	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 0, 8, PageCodeConfig{})), tdmr.ErrParameter)
+	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 8, 8, PageCodeConfig{TileRows: 11})), tdmr.ErrParameter)
+	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 1<<20, 1<<20, PageCodeConfig{})), tdmr.ErrTooLarge)
+	require.ErrorIs(t, errorOf(NewPageCode(NoIsolatedBit, 4, 50, PageCodeConfig{4, 50})), tdmr.ErrTooLarge)
+	require.ErrorContains(t, errorOf(NewPageCode(NoIsolatedBit, 1, 1, PageCodeConfig{})), "cannot obey")
+	c := must(NewPageCode(HardSquare, 4, 4, PageCodeConfig{}))
 	var page tdmr.Bits
-	require.ErrorIs(t, c.Encode(&page, make([]uint8, c.DataLen()+1)), tdmr.ErrShape)
+	require.ErrorIs(t, c.Encode(&page, make([]uint8, c.K()+1)), tdmr.ErrShape)
 	require.ErrorIs(t, c.Encode(&page, []uint8{2}), tdmr.ErrBit)
 	require.ErrorIs(t, c.Encode(nil, nil), tdmr.ErrShape)
 	require.ErrorIs(t, errorOf(c.Decode(nil, page)), tdmr.ErrShape)
@@ -120,8 +120,8 @@ func TestBadPageCodes(t *testing.T) {
 
 func BenchmarkPageCode(b *testing.B) {
 	for _, constraint := range []PageConstraint{NoIsolatedBit, HardSquare} {
-		c := must(NewPageCode(constraint, 128, 256, PageConfig{}))
-		data := testutil.Bits(testutil.Rand(2), 1, c.DataLen()).Data
+		c := must(NewPageCode(constraint, 128, 256, PageCodeConfig{}))
+		data := testutil.Bits(testutil.Rand(2), 1, c.K()).Data
 		var page tdmr.Bits
 		require.NoError(b, c.Encode(&page, data))
 		benchmarkBits(b, constraint.String()+"/encode", len(data), func() error { return c.Encode(&page, data) })

@@ -11,8 +11,8 @@ import (
 // The limits of a tile.
 const maxTileRows, maxTileCells = 10, 200
 
-// PageConfig holds the options of a [PageCode].
-type PageConfig struct {
+// PageCodeConfig holds the options of a [PageCode].
+type PageCodeConfig struct {
 	// TileRows and TileCols give the size of a tile: 2 to 10 rows, 2 or more
 	// columns, and at most 200 cells and 125 data bits. Zero means 8 rows and 16
 	// columns. Larger tiles raise the rate and spread an error further. The
@@ -55,7 +55,7 @@ func (c cut) part(i int) (start, short int) {
 
 // NewPageCode returns the code for pages of the given size. If tiles of the
 // size in cfg do not fill the page, they shrink evenly until they do.
-func NewPageCode(constraint PageConstraint, rows, cols int, cfg PageConfig) (*PageCode, error) {
+func NewPageCode(constraint PageConstraint, rows, cols int, cfg PageCodeConfig) (*PageCode, error) {
 	tileRows, tileCols := cmp.Or(cfg.TileRows, 8), cmp.Or(cfg.TileCols, 16)
 	if err := cmp.Or(
 		constraint.validate(), check.Positive("rows", float64(rows)), check.Positive("columns", float64(cols)),
@@ -89,14 +89,14 @@ func NewPageCode(constraint PageConstraint, rows, cols int, cfg PageConfig) (*Pa
 	return c, nil
 }
 
-// DataLen returns the number of data bits that a page holds.
-func (c *PageCode) DataLen() int { return c.dataLen }
+// K returns the number of data bits that a page holds.
+func (c *PageCode) K() int { return c.dataLen }
 
 // Rate returns the number of data bits for each bit of a page.
 func (c *PageCode) Rate() float64 { return float64(c.dataLen) / float64(c.rows*c.cols) }
 
 // Encode writes to dst the page for data, which is padded with zeros if it is
-// shorter than DataLen.
+// shorter than K.
 func (c *PageCode) Encode(dst *tdmr.Bits, data []uint8) error {
 	if err := cmp.Or(c.checkDataLen(data), checkBits("data", data)); err != nil {
 		return err
@@ -117,7 +117,7 @@ func (c *PageCode) Encode(dst *tdmr.Bits, data []uint8) error {
 	return nil
 }
 
-// Decode fills data, which may be shorter than DataLen, from a page. Channel
+// Decode fills data, which may be shorter than K, from a page. Channel
 // errors are no error: it writes its best guess, and returns the number of tiles
 // that could not have come from the encoder. Many channel errors go unseen.
 func (c *PageCode) Decode(data []uint8, page tdmr.Bits) (invalid int, err error) {

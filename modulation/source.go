@@ -44,7 +44,7 @@ func (c *Constraint) Source() *Source {
 // edge.
 func (src *Source) Probability(state int, bit uint8) float64 {
 	switch {
-	case src.constraint.Next(state, bit) == Forbidden:
+	case src.constraint.Next(state, bit) == NoEdge:
 		return 0
 	case bit == 1:
 		return src.one[state]

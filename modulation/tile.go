@@ -109,7 +109,8 @@ func (t tile) growth() float64 {
 // that a bit of a large page can carry. No formula is known: this is what two
 // more rows add to the growth of the number of ways to fill a long strip, by
 // the transfer matrix. It takes a fraction of a second, and is NaN for an
-// unknown constraint.
+// unknown constraint. For a constraint of your own, see Constraint2D in package
+// capacity.
 func (c PageConstraint) Capacity() float64 {
 	if c.validate() != nil {
 		return math.NaN()

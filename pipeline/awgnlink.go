@@ -32,7 +32,7 @@ type AWGNLink struct {
 // NewAWGNLink returns the link whose noise has standard deviation sigma.
 func NewAWGNLink(code *ldpc.Code, sigma float64, cfg ldpc.DecoderConfig) (*AWGNLink, error) {
 	decoder, errDecoder := ldpc.NewBatchDecoder(code, cfg)
-	awgn, errChannel := channel.NewAWGN(sigma)
+	awgn, errChannel := channel.NewAWGN(sigma, channel.AWGNConfig{})
 	if err := cmp.Or(errDecoder, errChannel, check.Positive("noise variance", sigma*sigma)); err != nil {
 		return nil, err
 	}

@@ -57,7 +57,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 	data := make([]uint8, code.K())
 	const allocRuns = 3 // and one more to warm up
 	failures := func(rx *pipeline.DefectReceiver, ch channel.Channel) (failed int) {
-		link, err := pipeline.NewLink(code, il, ch, rx)
+		link, err := pipeline.NewLink(code, il, ch, rx, pipeline.LinkConfig{})
 		require.NoError(t, err)
 		for range pages {
 			outcome, err := link.Trial(rng)

@@ -8,7 +8,7 @@
 // [DefectReceiver] equalizes, and erases the defects that it finds. [JTED] is a
 // detector made of an equalizer and a trellis detector in a loop.
 //
-// An [Interleaver] lays a word out on a page; [EncoderBank] and [DecoderBank]
-// put several words on one. The Trial method of a [Link] is a [sim.Trial], and
-// [AWGNLink] is the fast way to measure an LDPC code alone.
+// An [Interleaver] lays a word out on a page; [ldpc.EncoderBank] and
+// [ldpc.DecoderBank] put several words on one. The Trial method of a [Link] is
+// a [sim.Trial], and [AWGNLink] is the fast way to measure an LDPC code alone.
 package pipeline

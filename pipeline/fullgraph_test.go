@@ -33,7 +33,7 @@ func gallagerPage(t testing.TB, rows, cols, checkDegree int) (*ldpc.Code, *pipel
 	}
 	code, err := ldpc.FromRows(rows*cols, checks, ldpc.CodeConfig{})
 	require.NoError(t, err)
-	raster, err := pipeline.NewRaster(rows, cols)
+	raster, err := pipeline.NewRasterInterleaver(rows, cols)
 	require.NoError(t, err)
 	return code, raster
 }
@@ -41,7 +41,7 @@ func gallagerPage(t testing.TB, rows, cols, checkDegree int) (*ldpc.Code, *pipel
 func fullGraphLink(t testing.TB, model *channel.Model, code *ldpc.Code, il *pipeline.Interleaver, cfg pipeline.FullGraphConfig) *pipeline.Link {
 	rx, err := pipeline.NewFullGraph(model, code, il, cfg)
 	require.NoError(t, err)
-	link, err := pipeline.NewLink(code, il, model, rx)
+	link, err := pipeline.NewLink(code, il, model, rx, pipeline.LinkConfig{})
 	require.NoError(t, err)
 	return link
 }
@@ -58,7 +58,7 @@ func TestFullGraphDecodesWhatOneRoundCannot(t *testing.T) {
 		{pipeline.FullGraphConfig{}, true},
 		{pipeline.FullGraphConfig{CodeSchedule: ldpc.Flooding, Channel: detector.SumProductConfig{Schedule: detector.DampedFlooding}}, true},
 		{pipeline.FullGraphConfig{Rounds: 1, CodeIterations: 100}, false},
-		{pipeline.FullGraphConfig{CodeSchedule: ldpc.Flooding, Channel: detector.SumProductConfig{Schedule: detector.PrintedFlooding}}, false},
+		{pipeline.FullGraphConfig{CodeSchedule: ldpc.Flooding, Channel: detector.SumProductConfig{Schedule: detector.FloodingAsPrinted}}, false},
 	} {
 		link, rng := fullGraphLink(t, model, code, raster, c.cfg), testutil.Rand(2)
 		for range 4 {
@@ -75,7 +75,7 @@ func TestFullGraphDecodesWhatOneRoundCannot(t *testing.T) {
 	require.Zero(t, outcome.BitErrors)
 	require.Equal(t, tdmr.Status{Iterations: 1, Converged: true}, outcome.Status)
 
-	small, err := pipeline.NewRaster(3, 3)
+	small, err := pipeline.NewRasterInterleaver(3, 3)
 	require.NoError(t, err)
 	failure := func(_ *pipeline.Turbo, err error) error { return err }
 	require.ErrorIs(t, failure(pipeline.NewFullGraph(model, code, small, pipeline.FullGraphConfig{})), tdmr.ErrShape)
@@ -138,7 +138,7 @@ func TestJTEDResumesInATurboLoopAndWithstandsBadInput(t *testing.T) {
 	require.NoError(t, err)
 	rx, err := pipeline.NewTurbo(engine, dec, raster, pipeline.TurboConfig{})
 	require.NoError(t, err)
-	link, err := pipeline.NewLink(code, raster, model, rx)
+	link, err := pipeline.NewLink(code, raster, model, rx, pipeline.LinkConfig{})
 	require.NoError(t, err)
 	outcome, err := link.Trial(rng)
 	require.NoError(t, err)

@@ -17,8 +17,8 @@ type Interleaver struct {
 	cells []int32
 }
 
-// NewRaster returns the interleaver that fills a page row by row.
-func NewRaster(rows, cols int) (*Interleaver, error) {
+// NewRasterInterleaver returns the interleaver that fills a page row by row.
+func NewRasterInterleaver(rows, cols int) (*Interleaver, error) {
 	if rows < 1 || cols < 1 {
 		return nil, fmt.Errorf("interleaver: %w: a page of %dx%d", tdmr.ErrShape, rows, cols)
 	}
@@ -31,7 +31,7 @@ func NewRaster(rows, cols int) (*Interleaver, error) {
 // NewInterleaver returns the interleaver that puts bit i in the cell whose
 // row-major index is cells[i]. Each cell must be named once.
 func NewInterleaver(rows, cols int, cells []int) (*Interleaver, error) {
-	il, err := NewRaster(rows, cols)
+	il, err := NewRasterInterleaver(rows, cols)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +49,7 @@ func NewInterleaver(rows, cols int, cells []int) (*Interleaver, error) {
 
 // NewBlockInterleaver returns the interleaver that fills a page column by column.
 func NewBlockInterleaver(rows, cols int) (*Interleaver, error) {
-	il, err := NewRaster(rows, cols)
+	il, err := NewRasterInterleaver(rows, cols)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func NewBlockInterleaver(rows, cols int) (*Interleaver, error) {
 
 // NewRandomInterleaver returns an interleaver drawn uniformly from all.
 func NewRandomInterleaver(rows, cols int, rng *rand.Rand) (*Interleaver, error) {
-	il, err := NewRaster(rows, cols)
+	il, err := NewRasterInterleaver(rows, cols)
 	if err != nil {
 		return nil, err
 	}

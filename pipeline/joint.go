@@ -24,9 +24,9 @@ type JointConfig struct {
 	// Tolerance ends the rounds once no bit's probability moves by this much.
 	// Zero means 1e-4.
 	Tolerance float64
-	// EarlyStop also ends them at the first codeword. That saves time, but with
-	// a code of small distance the first is often not the likeliest.
-	EarlyStop bool
+	// NoEarlyStop goes on past the first codeword, which with a code of small
+	// distance is often not the likeliest.
+	NoEarlyStop bool
 	// Forbidden reports the patterns that a modulation code keeps out of every
 	// 3x3 window of the page. Nil allows all.
 	Forbidden func(gbp.Pattern) bool
@@ -44,7 +44,7 @@ type JointConfig struct {
 // A Joint serves one goroutine.
 type Joint struct {
 	detector    *detector.GBP
-	decoder     *DecoderBank
+	decoder     *ldpc.DecoderBank
 	interleaver *Interleaver
 	dataBits    int
 	cfg         JointConfig
@@ -55,7 +55,7 @@ type Joint struct {
 }
 
 // NewJoint returns the receiver for a model whose stencil fits in 3x3 bits. il
-// lays out one word of code, or several end to end as from an [EncoderBank].
+// lays out one word of code, or several end to end as from an [ldpc.EncoderBank].
 func NewJoint(model *channel.Model, code *ldpc.Code, il *Interleaver, cfg JointConfig) (*Joint, error) {
 	words, err := wordsOnPage(code, il)
 	if err := cmp.Or(err, check.NonNegative("rounds", float64(cfg.Rounds)), check.NonNegative("tolerance", cfg.Tolerance)); err != nil {
@@ -71,12 +71,12 @@ func NewJoint(model *channel.Model, code *ldpc.Code, il *Interleaver, cfg JointC
 		llr: make([]float64, n), ext: make([]float64, n), ones: make([]float64, n), lastOnes: make([]float64, n),
 		posterior: tdmr.LLRs{Rows: il.rows, Cols: il.cols, Data: make([]float64, n)},
 	}
-	if j.detector, err = detector.NewGBP(model, detector.GBPConfig{Passes: 1, Forbidden: cfg.Forbidden}); err != nil {
+	if j.detector, err = detector.NewGBP(model, detector.GBPConfig{Iterations: 1, Forbidden: cfg.Forbidden}); err != nil {
 		return nil, err
 	}
-	j.decoder, err = NewDecoderBank(func() (*ldpc.BPDecoder, error) {
+	j.decoder, err = ldpc.NewDecoderBank(func() (*ldpc.BPDecoder, error) {
 		return ldpc.NewBPDecoder(code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Iterations: 1})
-	}, words)
+	}, words, ldpc.DecoderBankConfig{})
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +99,7 @@ func (j *Joint) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
 	if err := checkPageAndData(j.interleaver, y, data, j.dataBits); err != nil {
 		return tdmr.Status{}, err
 	}
-	detect, decode, prior := (*detector.GBP).Detect, (*DecoderBank).Decode, tdmr.LLRs{}
+	detect, decode, prior := (*detector.GBP).Detect, (*ldpc.DecoderBank).Decode, tdmr.LLRs{}
 	for round := 1; ; round++ {
 		if _, err := detect(j.detector, &j.detected, y, prior); err != nil {
 			return tdmr.Status{}, err
@@ -112,10 +112,10 @@ func (j *Joint) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
 			return tdmr.Status{}, err
 		}
 		settled := j.updatePosterior() < j.cfg.Tolerance && round > 1
-		if settled || round == j.cfg.Rounds || status.Converged && j.cfg.EarlyStop {
+		if settled || round == j.cfg.Rounds || status.Converged && !j.cfg.NoEarlyStop {
 			return tdmr.Status{Iterations: round, Converged: status.Converged}, nil
 		}
-		detect, decode, prior = (*detector.GBP).Resume, (*DecoderBank).Resume, j.prior
+		detect, decode, prior = (*detector.GBP).Resume, (*ldpc.DecoderBank).Resume, j.prior
 	}
 }
 

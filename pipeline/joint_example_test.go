@@ -20,12 +20,12 @@ func ExampleJoint() {
 	}
 	mask := tdmr.Samples{Rows: 3, Cols: 3, Data: []float64{.1, .3, .1, .3, 1, .3, .1, .3, .1}}
 	model, _ := channel.NewLinearModel(mask, channel.SigmaFromSNR(8, channel.Energy(mask)), channel.ModelConfig{})
-	layout, _ := pipeline.NewRaster(32, 32)
-	joint, err := pipeline.NewJoint(model, code, layout, pipeline.JointConfig{EarlyStop: true})
+	layout, _ := pipeline.NewRasterInterleaver(32, 32)
+	joint, err := pipeline.NewJoint(model, code, layout, pipeline.JointConfig{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	link, _ := pipeline.NewLink(code, layout, model, joint)
+	link, _ := pipeline.NewLink(code, layout, model, joint, pipeline.LinkConfig{})
 	outcome, err := link.Trial(rng)
 	if err != nil {
 		log.Fatal(err)

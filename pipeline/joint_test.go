@@ -36,7 +36,7 @@ func newJointSystem(t testing.TB, snr float64, rows, cols int, code *ldpc.Code) 
 	mask := tdmr.Samples{Rows: 3, Cols: 3, Data: []float64{.1, .3, .1, .3, 1, .3, .1, .3, .1}}
 	model, err := channel.NewLinearModel(mask, channel.SigmaFromSNR(snr, channel.Energy(mask)), channel.ModelConfig{})
 	require.NoError(t, err)
-	il, err := pipeline.NewRaster(rows, cols)
+	il, err := pipeline.NewRasterInterleaver(rows, cols)
 	require.NoError(t, err)
 	return jointSystem{model, code, il}
 }
@@ -59,8 +59,8 @@ func (s jointSystem) reference(t testing.TB, cfg pipeline.RegionJointConfig) *pi
 	return rx
 }
 
-func (s jointSystem) bank(t testing.TB) *pipeline.EncoderBank {
-	bank, err := pipeline.NewEncoderBank(s.code, s.il.N()/s.code.N())
+func (s jointSystem) bank(t testing.TB) *ldpc.EncoderBank {
+	bank, err := ldpc.NewEncoderBank(s.code, s.il.N()/s.code.N())
 	require.NoError(t, err)
 	return bank
 }
@@ -112,7 +112,7 @@ func (s jointSystem) enumerate(t testing.TB, y tdmr.Samples, allowed func(tdmr.B
 	return p
 }
 
-var jointToTheEnd = pipeline.JointConfig{Tolerance: 1e-7, Rounds: 300}
+var jointToTheEnd = pipeline.JointConfig{Tolerance: 1e-7, Rounds: 300, NoEarlyStop: true}
 
 // Where no check has two bits in a window, the two forms have one free energy.
 func TestJointEqualsThePapersForm(t *testing.T) {
@@ -136,7 +136,7 @@ func TestLongThePapersUpdatesDoNotConverge(t *testing.T) {
 	s, rng := newJointSystem(t, 8, 8, 8, jointCode(t, 65, [][]int{{0, 64}}, 64)), testutil.Rand(7)
 	data, y := s.send(t, rng)
 	for _, damping := range []float64{0, 0.5, 0.9} {
-		cfg := gbp.Config{Method: gbp.ParentToChild, Damping: damping, Iterations: 500, Tolerance: 1e-4}
+		cfg := gbp.SolverConfig{Method: gbp.ParentToChild, Damping: damping, Iterations: 500, Tolerance: 1e-4}
 		status, err := s.reference(t, pipeline.RegionJointConfig{Solver: cfg}).Receive(data, y)
 		require.NoError(t, err)
 		assert.Equal(t, tdmr.Status{Iterations: 500}, status, "damping %v", damping)
@@ -157,7 +157,7 @@ func TestThePapersFormIsExactOnATree(t *testing.T) {
 		})
 	}
 	for _, method := range []gbp.Method{gbp.DoubleLoop, gbp.ParentToChild} {
-		cfg := pipeline.RegionJointConfig{Solver: gbp.Config{Method: method}}
+		cfg := pipeline.RegionJointConfig{Solver: gbp.SolverConfig{Method: method}}
 		assert.InDeltaSlice(t, s.enumerate(t, y, nil), s.ones(t, s.reference(t, cfg), y), 1e-6)
 		cfg.Forbidden = gbp.Pattern.Isolated
 		assert.InDeltaSlice(t, s.enumerate(t, y, noIsolated), s.ones(t, s.reference(t, cfg), y), 1e-6)
@@ -167,7 +167,7 @@ func TestThePapersFormIsExactOnATree(t *testing.T) {
 	s.il, err = pipeline.NewRandomInterleaver(3, 4, rng)
 	require.NoError(t, err)
 	want := s.enumerate(t, y, noIsolated)
-	assert.InDeltaSlice(t, want, s.ones(t, s.joint(t, pipeline.JointConfig{Forbidden: gbp.Pattern.Isolated}), y), 1e-6)
+	assert.InDeltaSlice(t, want, s.ones(t, s.joint(t, pipeline.JointConfig{Forbidden: gbp.Pattern.Isolated, NoEarlyStop: true}), y), 1e-6)
 	assert.Greater(t, floats.Distance(want, s.enumerate(t, y, nil), math.Inf(1)), 1e-4)
 }
 
@@ -178,7 +178,7 @@ func TestJointDecodesCleanPagesOfSeveralWords(t *testing.T) {
 	var err error
 	s.il, err = pipeline.NewRandomInterleaver(4, 6, rng)
 	require.NoError(t, err)
-	for _, rx := range []softReceiver{s.joint(t, pipeline.JointConfig{}), s.reference(t, pipeline.RegionJointConfig{Solver: gbp.Config{Iterations: 100}})} {
+	for _, rx := range []softReceiver{s.joint(t, pipeline.JointConfig{NoEarlyStop: true}), s.reference(t, pipeline.RegionJointConfig{Solver: gbp.SolverConfig{Iterations: 100}})} {
 		data, y := s.send(t, rng)
 		got := make([]uint8, len(data))
 		status, err := rx.Receive(got, y)
@@ -207,7 +207,7 @@ func TestJointTakesAnyRowWeight(t *testing.T) {
 	code := jointCode(t, 256, [][]int{rng.Perm(256)[:201], rng.Perm(256)[:150]})
 	s := newJointSystem(t, 16, 16, 16, code)
 	data, y := s.send(t, rng)
-	rx, got := s.joint(t, pipeline.JointConfig{}), make([]uint8, len(data))
+	rx, got := s.joint(t, pipeline.JointConfig{NoEarlyStop: true}), make([]uint8, len(data))
 	status, err := rx.Receive(got, y)
 	require.NoError(t, err)
 	assert.True(t, status.Converged)
@@ -226,7 +226,7 @@ func TestJointConstructorsRefuseBadInput(t *testing.T) {
 		tdmr.ErrTooLarge:  {newJointSystem(t, 8, 1200, 1200, s.code)},
 	} {
 		for _, s := range systems {
-			_, err := pipeline.NewJoint(s.model, s.code, s.il, pipeline.JointConfig{})
+			_, err := pipeline.NewJoint(s.model, s.code, s.il, pipeline.JointConfig{NoEarlyStop: true})
 			assert.ErrorIs(t, err, want)
 			_, err = pipeline.NewRegionJoint(s.model, s.code, s.il, pipeline.RegionJointConfig{})
 			assert.ErrorIs(t, err, want)
@@ -249,7 +249,7 @@ func TestJointDecodesASectorInLittleMemory(t *testing.T) {
 	got := make([]uint8, len(data))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	status, err := s.joint(t, pipeline.JointConfig{EarlyStop: true}).Receive(got, y)
+	status, err := s.joint(t, pipeline.JointConfig{}).Receive(got, y)
 	runtime.ReadMemStats(&after)
 	require.NoError(t, err)
 	assert.True(t, status.Converged)
@@ -263,7 +263,7 @@ func BenchmarkJoint(b *testing.B) {
 		b.Run(fmt.Sprintf("sectors=%d", sectors), func(b *testing.B) {
 			s := jointSectors(b, sectors)
 			data, y := s.send(b, testutil.Rand(6))
-			rx := s.joint(b, pipeline.JointConfig{EarlyStop: true})
+			rx := s.joint(b, pipeline.JointConfig{})
 			status, err := rx.Receive(data, y)
 			for b.Loop() {
 				status, err = rx.Receive(data, y)

@@ -26,9 +26,12 @@ type Link struct {
 	readBack             tdmr.Samples
 }
 
+// LinkConfig holds the options of a [Link]. There are none yet.
+type LinkConfig struct{}
+
 // NewLink returns the link that encodes data, lays the word out on a page,
 // sends it through ch, and hands the read-back to rx.
-func NewLink(enc ldpc.Encoder, il *Interleaver, ch channel.Channel, rx Receiver) (*Link, error) {
+func NewLink(enc ldpc.Encoder, il *Interleaver, ch channel.Channel, rx Receiver, _ LinkConfig) (*Link, error) {
 	if err := cmp.Or(check.Present("encoder", enc), check.Present("interleaver", il), check.Present("channel", ch), check.Present("receiver", rx)); err != nil {
 		return nil, err
 	}
@@ -46,12 +49,12 @@ func NewLink(enc ldpc.Encoder, il *Interleaver, ch channel.Channel, rx Receiver)
 
 // NewUncodedLink returns the link that writes pages of random bits and decides
 // them by the signs of a detector's LLRs.
-func NewUncodedLink(rows, cols int, ch channel.Channel, det detector.Detector) (*Link, error) {
-	raster, err := NewRaster(rows, cols)
+func NewUncodedLink(rows, cols int, ch channel.Channel, det detector.Detector, _ LinkConfig) (*Link, error) {
+	raster, err := NewRasterInterleaver(rows, cols)
 	if err := cmp.Or(err, check.Present("detector", det)); err != nil {
 		return nil, err
 	}
-	return NewLink(noCode(raster.N()), raster, ch, &slicer{detector: det, rows: rows, cols: cols})
+	return NewLink(noCode(raster.N()), raster, ch, &slicer{detector: det, rows: rows, cols: cols}, LinkConfig{})
 }
 
 // Trial simulates one page. The method is a [sim.Trial].

@@ -14,14 +14,14 @@ import (
 	"github.com/gotdmr/tdmr/ldpc"
 )
 
-// MaxRegionJointCells is the largest page that a [RegionJoint] takes.
-const MaxRegionJointCells = 4096
+// maxRegionJointCells is the largest page that a [RegionJoint] takes.
+const maxRegionJointCells = 4096
 
 // RegionJointConfig holds the options of a [RegionJoint] receiver.
 type RegionJointConfig struct {
 	// Solver chooses the method. The paper's is [gbp.ParentToChild], which seldom
 	// converges here; the default, the double loop, does.
-	Solver gbp.Config
+	Solver gbp.SolverConfig
 	// Forbidden is as in [JointConfig].
 	Forbidden func(gbp.Pattern) bool
 }
@@ -35,7 +35,7 @@ type RegionJointConfig struct {
 type RegionJoint struct {
 	model       *channel.Model
 	interleaver *Interleaver
-	solver      gbp.Config
+	solver      gbp.SolverConfig
 	graph       gbp.Graph
 	// The cells of the page come first among the variables, then punctured bits.
 	variables int
@@ -55,7 +55,7 @@ type sampleScope struct {
 }
 
 // NewRegionJoint returns the receiver for any model. Its arguments are those of
-// [NewJoint].
+// [NewJoint]. The page may have 4096 cells.
 func NewRegionJoint(model *channel.Model, code *ldpc.Code, il *Interleaver, cfg RegionJointConfig) (*RegionJoint, error) {
 	words, err := wordsOnPage(code, il)
 	if err != nil {
@@ -64,9 +64,9 @@ func NewRegionJoint(model *channel.Model, code *ldpc.Code, il *Interleaver, cfg 
 	if model == nil || model.Patterns() == 0 {
 		return nil, fmt.Errorf("model: %w: nil or empty", tdmr.ErrParameter)
 	}
-	if il.N() > MaxRegionJointCells || model.Patterns() > gbp.MaxEntries/8/il.N() {
+	if il.N() > maxRegionJointCells || model.Patterns() > gbp.MaxEntries/8/il.N() {
 		return nil, fmt.Errorf("%w: %d cells with %d patterns each, and the limits are %d cells and %d patterns in all",
-			tdmr.ErrTooLarge, il.N(), model.Patterns(), MaxRegionJointCells, gbp.MaxEntries/8)
+			tdmr.ErrTooLarge, il.N(), model.Patterns(), maxRegionJointCells, gbp.MaxEntries/8)
 	}
 	j := &RegionJoint{model: model, interleaver: il, solver: cfg.Solver, variables: il.N()}
 	if err := j.addChecks(code, words); err != nil {

@@ -20,9 +20,9 @@ type TurboConfig struct {
 	// ColdDetector and ColdDecoder make that part start afresh in each round,
 	// even if it could resume.
 	ColdDetector, ColdDecoder bool
-	// Feedback, at most 1, scales the LLRs that go back to the detector, which
+	// FeedbackWeight, at most 1, scales the LLRs that go back to the detector, which
 	// helps with a decoder that overstates them. Zero means 1.
-	Feedback float64
+	FeedbackWeight float64
 	// NoEarlyStop runs every round, even once the decoder has converged.
 	NoEarlyStop bool
 }
@@ -46,11 +46,11 @@ type Turbo struct {
 func NewTurbo(det detector.Detector, dec ldpc.Decoder, il *Interleaver, cfg TurboConfig) (*Turbo, error) {
 	if err := cmp.Or(
 		check.Present("detector", det), check.Present("decoder", dec), check.Present("interleaver", il),
-		check.NonNegative("rounds", float64(cfg.Rounds)), check.Range("feedback", cfg.Feedback, 0, 1),
+		check.NonNegative("rounds", float64(cfg.Rounds)), check.Range("feedback weight", cfg.FeedbackWeight, 0, 1),
 	); err != nil {
 		return nil, err
 	}
-	cfg.Rounds, cfg.Feedback = cmp.Or(cfg.Rounds, 10), cmp.Or(cfg.Feedback, 1)
+	cfg.Rounds, cfg.FeedbackWeight = cmp.Or(cfg.Rounds, 10), cmp.Or(cfg.FeedbackWeight, 1)
 	t := &Turbo{
 		detect: det.Detect, detectAgain: det.Detect, decode: dec.Decode, decodeAgain: dec.Decode,
 		interleaver: il, cfg: cfg, llr: make([]float64, il.N()), ext: make([]float64, il.N()),
@@ -89,8 +89,8 @@ func (t *Turbo) Receive(data []uint8, y tdmr.Samples) (tdmr.Status, error) {
 		if round == t.cfg.Rounds || status.Converged && !t.cfg.NoEarlyStop {
 			return tdmr.Status{Iterations: round, Converged: status.Converged}, nil
 		}
-		if t.cfg.Feedback != 1 {
-			floats.Scale(t.cfg.Feedback, ext)
+		if t.cfg.FeedbackWeight != 1 {
+			floats.Scale(t.cfg.FeedbackWeight, ext)
 		}
 		if err := Interleave(&t.prior, ext, t.interleaver); err != nil {
 			return tdmr.Status{}, err

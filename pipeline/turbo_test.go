@@ -66,7 +66,7 @@ func TestTurboExchangesExtrinsicLLRs(t *testing.T) {
 		require.NoError(t, err)
 		return part, status
 	}
-	part, status := run(pipeline.TurboConfig{Feedback: 0.5})
+	part, status := run(pipeline.TurboConfig{FeedbackWeight: 0.5})
 	require.Equal(t, tdmr.Status{Iterations: 2, Converged: true}, status)
 	require.Equal(t, []string{"detect", "decode", "redetect", "redecode"}, part.calls)
 	require.Equal(t, [][]float64{nil, {1.1, 1.2, 1}, {1.1, 1, 1.05}, {3.1, 3.2, 3}}, part.inputs)
@@ -101,15 +101,15 @@ func turboLink(t testing.TB, sigma float64, decoding ldpc.DecoderConfig, cfg pip
 	require.NoError(t, err)
 	det, err := detector.NewRowBCJR(model, detector.RowBCJRConfig{})
 	require.NoError(t, err)
-	enc, err := pipeline.NewEncoderBank(code, 2)
+	enc, err := ldpc.NewEncoderBank(code, 2)
 	require.NoError(t, err)
-	dec, err := pipeline.NewDecoderBank(func() (*ldpc.BPDecoder, error) { return ldpc.NewBPDecoder(code, decoding) }, 2)
+	dec, err := ldpc.NewDecoderBank(func() (*ldpc.BPDecoder, error) { return ldpc.NewBPDecoder(code, decoding) }, 2, ldpc.DecoderBankConfig{})
 	require.NoError(t, err)
 	il, err := pipeline.NewRandomInterleaver(14, 127, testutil.Rand(1))
 	require.NoError(t, err)
 	turbo, err := pipeline.NewTurbo(det, dec, il, cfg)
 	require.NoError(t, err)
-	link, err := pipeline.NewLink(enc, il, isi, turbo)
+	link, err := pipeline.NewLink(enc, il, isi, turbo, pipeline.LinkConfig{})
 	require.NoError(t, err)
 	return link
 }
@@ -154,11 +154,11 @@ func TestAFrameFollowsFromItsGeneratorAlone(t *testing.T) {
 }
 
 func memorylessAWGN(t *testing.T, sigma float64) (*channel.AWGN, *detector.Memoryless) {
-	awgn, err := channel.NewAWGN(sigma)
+	awgn, err := channel.NewAWGN(sigma, channel.AWGNConfig{})
 	require.NoError(t, err)
 	model, err := awgn.Model()
 	require.NoError(t, err)
-	det, err := detector.NewMemoryless(model)
+	det, err := detector.NewMemoryless(model, detector.MemorylessConfig{})
 	require.NoError(t, err)
 	return awgn, det
 }
@@ -166,7 +166,7 @@ func memorylessAWGN(t *testing.T, sigma float64) (*channel.AWGN, *detector.Memor
 // The tolerance is four standard errors.
 func TestUncodedLinkMatchesTheClosedForm(t *testing.T) {
 	awgn, det := memorylessAWGN(t, 0.5)
-	link, err := pipeline.NewUncodedLink(300, 1000, awgn, det)
+	link, err := pipeline.NewUncodedLink(300, 1000, awgn, det, pipeline.LinkConfig{})
 	require.NoError(t, err)
 	rng := testutil.Rand(4)
 	outcome, err := link.Trial(rng)
@@ -191,11 +191,11 @@ func TestAWGNLinkEqualsTheGeneralLink(t *testing.T) {
 	awgn, det := memorylessAWGN(t, sigma)
 	dec, err := ldpc.NewBPDecoder(code, cfg)
 	require.NoError(t, err)
-	raster, err := pipeline.NewRaster(1, code.N())
+	raster, err := pipeline.NewRasterInterleaver(1, code.N())
 	require.NoError(t, err)
 	turbo, err := pipeline.NewTurbo(det, dec, raster, pipeline.TurboConfig{Rounds: 1})
 	require.NoError(t, err)
-	link, err := pipeline.NewLink(code, raster, awgn, turbo)
+	link, err := pipeline.NewLink(code, raster, awgn, turbo, pipeline.LinkConfig{})
 	require.NoError(t, err)
 	total := 0
 	for i, got := range outcomes {
@@ -224,7 +224,7 @@ func TestInterleavers(t *testing.T) {
 		_, err := pipeline.NewInterleaver(1, 2, cells)
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 	}
-	_, err = pipeline.NewRaster(1<<20, 1<<20)
+	_, err = pipeline.NewRasterInterleaver(1<<20, 1<<20)
 	require.ErrorIs(t, err, tdmr.ErrTooLarge)
 }
 
@@ -233,7 +233,7 @@ func TestMismatchedPartsAreRefused(t *testing.T) {
 	code := oddWeightCode(t)
 	dec, err := ldpc.NewBPDecoder(code, ldpc.DecoderConfig{})
 	require.NoError(t, err)
-	small, err := pipeline.NewRaster(2, 2)
+	small, err := pipeline.NewRasterInterleaver(2, 2)
 	require.NoError(t, err)
 	_, err = pipeline.NewTurbo(nil, dec, small, pipeline.TurboConfig{})
 	require.ErrorIs(t, err, tdmr.ErrParameter)
@@ -241,6 +241,6 @@ func TestMismatchedPartsAreRefused(t *testing.T) {
 	require.NoError(t, err)
 	_, err = turbo.Receive(make([]uint8, code.K()), testutil.Normal(testutil.Rand(1), 2, 2, 1))
 	require.ErrorIs(t, err, tdmr.ErrShape)
-	_, err = pipeline.NewLink(code, small, awgn, turbo)
+	_, err = pipeline.NewLink(code, small, awgn, turbo, pipeline.LinkConfig{})
 	require.ErrorIs(t, err, tdmr.ErrShape)
 }

@@ -42,7 +42,8 @@ type Code struct {
 	spare  sync.Pool
 }
 
-// New returns a code for k data bits, whose interleavers are drawn from rng.
+// New returns a code for k data bits, whose interleavers are drawn from rng. A
+// word may have 2^26 bits.
 func New(k int, rng *rand.Rand, cfg Config) (*Code, error) {
 	if err := check.Rand(rng); err != nil {
 		return nil, err
@@ -68,8 +69,8 @@ func New(k int, rng *rand.Rand, cfg Config) (*Code, error) {
 		n = inner.N()
 	case n < k:
 		return nil, fmt.Errorf("N: %w: %d sent bits cannot carry %d data bits", tdmr.ErrParameter, n, k)
-	case n > MaxLength:
-		return nil, fmt.Errorf("N: %w: %d is past the limit of %d bits", tdmr.ErrTooLarge, n, MaxLength)
+	case n > maxLength:
+		return nil, fmt.Errorf("N: %w: %d is past the limit of %d bits", tdmr.ErrTooLarge, n, maxLength)
 	}
 	c := &Code{outer: outer, inner: inner}
 	switch {

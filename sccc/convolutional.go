@@ -12,12 +12,12 @@ import (
 
 // Limits on the size of a code.
 const (
-	// MaxMemory is the highest degree of a polynomial.
-	MaxMemory = 10
-	// MaxOutputs is the most code bits for each data bit of a [Convolutional].
-	MaxOutputs = 8
-	// MaxLength is the most bits in a codeword.
-	MaxLength = 1 << 26
+	// maxMemory is the highest degree of a polynomial.
+	maxMemory = 10
+	// maxOutputs is the most code bits for each data bit of a [Convolutional].
+	maxOutputs = 8
+	// maxLength is the most bits in a codeword.
+	maxLength = 1 << 26
 )
 
 // Polynomial is a polynomial over GF(2) whose bit i is the coefficient of X^i:
@@ -27,7 +27,7 @@ type Polynomial uint32
 
 // Generator is the generator matrix of a code of rate 1/len(Forward): output j
 // is the input times Forward[j]/Feedback. An output whose polynomial equals
-// Feedback is systematic.
+// Feedback is systematic. It may have 8 outputs, and polynomials of degree 10.
 type Generator struct {
 	Forward []Polynomial
 	// Feedback must have a constant term. Zero stands for 1: no feedback.
@@ -53,7 +53,8 @@ type Convolutional struct {
 	start   []float64
 }
 
-// NewConvolutional returns the code that g makes of k data bits.
+// NewConvolutional returns the code that g makes of k data bits. A word may
+// have 2^26 bits.
 func NewConvolutional(k int, g Generator, cfg ConvolutionalConfig) (*Convolutional, error) {
 	memory, err := g.memory()
 	if err != nil {
@@ -66,8 +67,8 @@ func NewConvolutional(k int, g Generator, cfg ConvolutionalConfig) (*Convolution
 	if k < 1 {
 		return nil, fmt.Errorf("data bits: %w: %d, want 1 or more", tdmr.ErrParameter, k)
 	}
-	if k > MaxLength/c.outputs-c.tail {
-		return nil, fmt.Errorf("%w: %d data bits make a codeword past the limit of %d bits", tdmr.ErrTooLarge, k, MaxLength)
+	if k > maxLength/c.outputs-c.tail {
+		return nil, fmt.Errorf("%w: %d data bits make a codeword past the limit of %d bits", tdmr.ErrTooLarge, k, maxLength)
 	}
 	states := 1 << memory
 	branches := make([]trellis.Branch, 2*states)
@@ -88,7 +89,7 @@ func NewConvolutional(k int, g Generator, cfg ConvolutionalConfig) (*Convolution
 }
 
 func (g Generator) memory() (int, error) {
-	if err := check.Range("number of forward polynomials", len(g.Forward), 1, MaxOutputs); err != nil {
+	if err := check.Range("number of forward polynomials", len(g.Forward), 1, maxOutputs); err != nil {
 		return 0, err
 	}
 	if g.Feedback != 0 && g.Feedback&1 == 0 {
@@ -105,8 +106,8 @@ func (g Generator) memory() (int, error) {
 		return 0, fmt.Errorf("forward polynomials: %w: none has a constant term, so the last data bit is never sent", tdmr.ErrParameter)
 	}
 	memory := bits.Len32(uint32(all|g.Feedback)) - 1
-	if memory > MaxMemory {
-		return 0, fmt.Errorf("%w: a polynomial of degree %d is past the limit of %d", tdmr.ErrTooLarge, memory, MaxMemory)
+	if memory > maxMemory {
+		return 0, fmt.Errorf("%w: a polynomial of degree %d is past the limit of %d", tdmr.ErrTooLarge, memory, maxMemory)
 	}
 	return memory, nil
 }

@@ -38,7 +38,7 @@ func bitsOf(value, n int) []uint8 {
 }
 
 // enumerate returns the extrinsic LLRs of the data bits and then the code bits.
-func enumerate(t require.TestingT, code ldpc.Encoder, llr []float64, a sccc.Algorithm) []float64 {
+func enumerate(t require.TestingT, code ldpc.Encoder, llr []float64, a sccc.Method) []float64 {
 	weights := make([][2]float64, len(llr))
 	for value := range 1 << code.K() {
 		bits := bitsOf(value, code.K())
@@ -111,10 +111,10 @@ func TestOuterCodeHasFreeDistanceFive(t *testing.T) {
 func TestConvolutionalDecoderEqualsEnumeration(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		g := rapid.OneOf(rapid.Just(paperOuter), rapid.Just(paperInner), rapid.Custom(drawGenerator)).Draw(t, "generator")
-		k, a := rapid.IntRange(1, 8).Draw(t, "k"), rapid.SampledFrom([]sccc.Algorithm{sccc.LogMAP, sccc.MaxLog}).Draw(t, "algorithm")
+		k, a := rapid.IntRange(1, 8).Draw(t, "k"), rapid.SampledFrom([]sccc.Method{sccc.BCJR, sccc.MaxLog}).Draw(t, "algorithm")
 		code, err := sccc.NewConvolutional(k, g, sccc.ConvolutionalConfig{Terminate: rapid.Bool().Draw(t, "terminate")})
 		require.NoError(t, err)
-		d, err := sccc.NewConvolutionalDecoder(code, sccc.ConvolutionalDecoderConfig{Algorithm: a})
+		d, err := sccc.NewConvolutionalDecoder(code, sccc.ConvolutionalDecoderConfig{Method: a})
 		require.NoError(t, err)
 		llr := testutil.Normal(testutil.Rand(rapid.Uint64().Draw(t, "seed")), 1, k+code.N(), 2).Data
 		got := make([]float64, len(llr))

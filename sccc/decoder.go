@@ -18,9 +18,9 @@ type Gaussian struct {
 
 // DecoderConfig holds the options of a [Decoder].
 type DecoderConfig struct {
-	Algorithm Algorithm
-	// MaxIterations bounds the iterations of one call. The default is 30.
-	MaxIterations int
+	Method Method
+	// Iterations bounds the iterations of one call. The default is 30.
+	Iterations int
 	// Gaussian, unless zero, is applied to the LLRs that come in.
 	Gaussian Gaussian
 	// Exact runs each pass over the whole block in double precision, even where
@@ -66,12 +66,12 @@ func NewDecoder(code *Code, cfg DecoderConfig) (*Decoder, error) {
 	if code == nil || code.outer == nil {
 		return nil, fmt.Errorf("code: %w: nil, or not made by New", tdmr.ErrParameter)
 	}
-	err := cmp.Or(check.Range("algorithm", cfg.Algorithm, LogMAP, MaxLog), check.Range("iterations", cfg.MaxIterations, 0, 1<<30))
+	err := cmp.Or(check.Range("method", cfg.Method, BCJR, MaxLog), check.Range("iterations", cfg.Iterations, 0, 1<<30))
 	if err != nil {
 		return nil, err
 	}
 	n := code.inner.N()
-	d := &Decoder{code: code, iterations: cmp.Or(cfg.MaxIterations, 30), scale: 1, llr: make([]float64, n), ext: make([]float64, n)}
+	d := &Decoder{code: code, iterations: cmp.Or(cfg.Iterations, 30), scale: 1, llr: make([]float64, n), ext: make([]float64, n)}
 	if g := cfg.Gaussian; g != (Gaussian{}) {
 		d.scale = 2 * g.Mean / g.Variance
 		err := cmp.Or(check.Positive("Gaussian mean", g.Mean), check.Positive("Gaussian variance", g.Variance), check.Positive("Gaussian scale", d.scale))
@@ -80,8 +80,8 @@ func NewDecoder(code *Code, cfg DecoderConfig) (*Decoder, error) {
 		}
 	}
 	if !cfg.Exact && suitsLanes(code) {
-		d.stages = newLaneStages(code, cfg.Algorithm)
-	} else if d.stages, err = newExactStages(code, cfg.Algorithm); err != nil {
+		d.stages = newLaneStages(code, cfg.Method)
+	} else if d.stages, err = newExactStages(code, cfg.Method); err != nil {
 		return nil, err
 	}
 	return d, nil

@@ -47,8 +47,8 @@ func decode(t testing.TB, d *sccc.Decoder, k int, llr []float64) (data []uint8, 
 }
 
 func eachPath(t *testing.T, test func(t *testing.T, cfg sccc.DecoderConfig)) {
-	for _, cfg := range []sccc.DecoderConfig{{}, {Exact: true}, {Algorithm: sccc.MaxLog}, {Algorithm: sccc.MaxLog, Exact: true}} {
-		t.Run(fmt.Sprintf("algorithm %d, exact %v", cfg.Algorithm, cfg.Exact), func(t *testing.T) { test(t, cfg) })
+	for _, cfg := range []sccc.DecoderConfig{{}, {Exact: true}, {Method: sccc.MaxLog}, {Method: sccc.MaxLog, Exact: true}} {
+		t.Run(fmt.Sprintf("algorithm %d, exact %v", cfg.Method, cfg.Exact), func(t *testing.T) { test(t, cfg) })
 	}
 }
 
@@ -100,7 +100,7 @@ func TestDecoderEqualsEnumerationWithoutCycles(t *testing.T) {
 		} {
 			code := newCode(t, 8, c)
 			_, llr := send(t, code, 0, 4)
-			want := enumerate(t, code, append(make([]float64, 8), llr...), cfg.Algorithm)
+			want := enumerate(t, code, append(make([]float64, 8), llr...), cfg.Method)
 			data, ext, _ := decode(t, newDecoder(t, code, cfg), 8, llr)
 			for i, l := range want[8:] {
 				require.InDelta(t, min(l, 1e8), min(ext[i], 1e8), 1e-9)
@@ -132,8 +132,8 @@ func TestDecodesAtEveryRate(t *testing.T) {
 func TestFastPathReachesTheExactFixedPoint(t *testing.T) {
 	code := newCode(t, 4099, sccc.Config{N: 15000})
 	_, llr := send(t, code, -1.5, 5)
-	_, got, _ := decode(t, newDecoder(t, code, sccc.DecoderConfig{MaxIterations: 12}), code.K(), llr)
-	_, want, _ := decode(t, newDecoder(t, code, sccc.DecoderConfig{MaxIterations: 12, Exact: true}), code.K(), llr)
+	_, got, _ := decode(t, newDecoder(t, code, sccc.DecoderConfig{Iterations: 12}), code.K(), llr)
+	_, want, _ := decode(t, newDecoder(t, code, sccc.DecoderConfig{Iterations: 12, Exact: true}), code.K(), llr)
 	require.InDeltaSlice(t, want, got, 0.01)
 }
 
@@ -143,12 +143,12 @@ func TestOnlyMaxLogIgnoresScale(t *testing.T) {
 	half := slices.Clone(llr)
 	floats.Scale(0.5, half)
 	eachPath(t, func(t *testing.T, cfg sccc.DecoderConfig) {
-		cfg.MaxIterations = 1
+		cfg.Iterations = 1
 		d := newDecoder(t, code, cfg)
 		_, want, _ := decode(t, d, 1024, llr)
 		_, got, _ := decode(t, d, 1024, half)
 		floats.Scale(2, got)
-		require.Equal(t, cfg.Algorithm == sccc.MaxLog, floats.Distance(want, got, 2) < 0.01*floats.Norm(want, 2))
+		require.Equal(t, cfg.Method == sccc.MaxLog, floats.Distance(want, got, 2) < 0.01*floats.Norm(want, 2))
 	})
 }
 
@@ -158,7 +158,7 @@ func TestResumeGoesOn(t *testing.T) {
 	eachPath(t, func(t *testing.T, cfg sccc.DecoderConfig) {
 		_, _, whole := decode(t, newDecoder(t, code, cfg), 1024, llr)
 		require.Greater(t, whole.Iterations, 2)
-		cfg.MaxIterations = 1
+		cfg.Iterations = 1
 		d, data := newDecoder(t, code, cfg), make([]uint8, 1024)
 		for range 2 { // the second Decode must forget the first word
 			status, err := d.Decode(data, nil, llr)
@@ -195,7 +195,7 @@ func TestExtremeLLRs(t *testing.T) {
 		return llr
 	}
 	eachPath(t, func(t *testing.T, cfg sccc.DecoderConfig) {
-		cfg.MaxIterations = 5
+		cfg.Iterations = 5
 		d := newDecoder(t, code, cfg)
 		for _, size := range []float64{40, 1e30, math.MaxFloat64, math.Inf(1)} {
 			data, _, status := decode(t, d, 1024, llrs(word, size))
@@ -226,7 +226,7 @@ func TestRefusesBadInput(t *testing.T) {
 		want error
 	}{
 		"rate above one":      {sccc.Config{N: 1}, tdmr.ErrParameter},
-		"too long":            {sccc.Config{N: sccc.MaxLength + 1}, tdmr.ErrTooLarge},
+		"too long":            {sccc.Config{N: 1<<26 + 1}, tdmr.ErrTooLarge},
 		"wide spread":         {sccc.Config{Spread: 2}, tdmr.ErrParameter},
 		"short interleaver":   {sccc.Config{Interleaver: []int{0, 1}}, tdmr.ErrShape},
 		"no permutation":      {sccc.Config{Interleaver: []int{0, 1, 1, 2}}, tdmr.ErrParameter},
@@ -242,7 +242,7 @@ func TestRefusesBadInput(t *testing.T) {
 	require.ErrorIs(t, err, tdmr.ErrParameter)
 
 	code := newCode(t, 2, sccc.Config{})
-	for _, cfg := range []sccc.DecoderConfig{{Algorithm: 2}, {MaxIterations: -1}, {Gaussian: sccc.Gaussian{Mean: 1}}} {
+	for _, cfg := range []sccc.DecoderConfig{{Method: 2}, {Iterations: -1}, {Gaussian: sccc.Gaussian{Mean: 1}}} {
 		_, err = sccc.NewDecoder(code, cfg)
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 	}
@@ -266,7 +266,7 @@ func BenchmarkDecode(b *testing.B) {
 	data, llr := send(b, code, -2, 1)
 	for _, exact := range []bool{false, true} {
 		b.Run(fmt.Sprint("exact=", exact), func(b *testing.B) {
-			d := newDecoder(b, code, sccc.DecoderConfig{MaxIterations: 10, Exact: exact})
+			d := newDecoder(b, code, sccc.DecoderConfig{Iterations: 10, Exact: exact})
 			for b.Loop() {
 				_, _ = d.Decode(data, nil, llr)
 			}

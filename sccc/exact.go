@@ -13,12 +13,12 @@ type exactStages struct {
 	data                 []float64
 }
 
-func newExactStages(c *Code, a Algorithm) (*exactStages, error) {
-	inner, err := NewConvolutionalDecoder(c.inner, ConvolutionalDecoderConfig{Algorithm: a})
+func newExactStages(c *Code, a Method) (*exactStages, error) {
+	inner, err := NewConvolutionalDecoder(c.inner, ConvolutionalDecoderConfig{Method: a})
 	if err != nil {
 		return nil, err
 	}
-	outer, err := NewConvolutionalDecoder(c.outer, ConvolutionalDecoderConfig{Algorithm: a})
+	outer, err := NewConvolutionalDecoder(c.outer, ConvolutionalDecoderConfig{Method: a})
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ type laneStages struct {
 	scratch              []float32
 }
 
-func newLaneStages(c *Code, a Algorithm) *laneStages {
+func newLaneStages(c *Code, a Method) *laneStages {
 	block := func(c *Convolutional) *butterfly.Block {
 		return butterfly.New(c.labels, c.steps(), c.tail > 0, a == MaxLog)
 	}

@@ -9,12 +9,12 @@ import (
 	"github.com/gotdmr/tdmr/internal/trellis"
 )
 
-// Algorithm is the way in which a decoder adds the weights of paths.
-type Algorithm uint8
+// Method is the way in which a decoder adds the weights of paths.
+type Method uint8
 
 const (
-	// LogMAP sums over all paths: the BCJR algorithm.
-	LogMAP Algorithm = iota
+	// BCJR sums over all paths: the BCJR algorithm.
+	BCJR Method = iota
 	// MaxLog keeps the best path for each value of a bit.
 	MaxLog
 )
@@ -27,7 +27,7 @@ func limited(llr float64) float64 { return min(max(llr, -llrLimit), llrLimit) }
 
 // ConvolutionalDecoderConfig holds the options of a [ConvolutionalDecoder].
 type ConvolutionalDecoderConfig struct {
-	Algorithm Algorithm
+	Method Method
 }
 
 // ConvolutionalDecoder is the soft-input, soft-output decoder of a
@@ -44,13 +44,13 @@ func NewConvolutionalDecoder(code *Convolutional, cfg ConvolutionalDecoderConfig
 	if code == nil || code.k == 0 {
 		return nil, fmt.Errorf("code: %w: nil, or not made by NewConvolutional", tdmr.ErrParameter)
 	}
-	if err := check.Range("algorithm", cfg.Algorithm, LogMAP, MaxLog); err != nil {
+	if err := check.Range("method", cfg.Method, BCJR, MaxLog); err != nil {
 		return nil, err
 	}
 	size := code.steps() * (1 + code.outputs)
 	d := &ConvolutionalDecoder{code: code, ext: make([]float64, size)}
 	d.problem = trellis.Problem{Trellis: code.trellis, Steps: code.steps(), Prior: make([]float64, size), Start: code.start}
-	if cfg.Algorithm == MaxLog {
+	if cfg.Method == MaxLog {
 		d.problem.Arithmetic = trellis.MaxLog
 	}
 	if code.tail > 0 {

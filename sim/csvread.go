@@ -77,15 +77,16 @@ func ReadValues(r io.Reader) (values []Value, columns []string, err error) {
 	return values, columns, nil
 }
 
-// LoadPoints is [ReadPoints] on the file at path.
-func LoadPoints(path string) ([]Point, error) { return loadFile(path, ReadPoints) }
+// ReadPointsFile is [ReadPoints] on the file at path.
+func ReadPointsFile(path string) ([]Point, error) { return loadFile(path, ReadPoints) }
 
-// LoadValues is [ReadValues] on the file at path, without the columns' names.
-func LoadValues(path string) ([]Value, error) {
-	return loadFile(path, func(r io.Reader) ([]Value, error) {
-		values, _, err := ReadValues(r)
+// ReadValuesFile is [ReadValues] on the named file.
+func ReadValuesFile(path string) (values []Value, columns []string, err error) {
+	values, err = loadFile(path, func(r io.Reader) (values []Value, err error) {
+		values, columns, err = ReadValues(r)
 		return values, err
 	})
+	return values, columns, err
 }
 
 func loadFile[T any](path string, read func(io.Reader) (T, error)) (content T, err error) {

@@ -79,7 +79,7 @@ func parseCount(text string) (int64, error) {
 // settle checks the flags against each other, and takes from Slurm's
 // environment what they leave open.
 func (o *options) settle(getenv func(string) string) (err error) {
-	if err := check.Range("-workers", o.workers, 0, MaxWorkers); err != nil {
+	if err := check.Range("-workers", o.workers, 0, maxWorkers); err != nil {
 		return err
 	}
 	if o.out == "" {
@@ -99,7 +99,7 @@ func (o *options) settle(getenv func(string) string) (err error) {
 		return fmt.Errorf("%w: -fresh would discard the work of this requeued task; submit it without", tdmr.ErrParameter)
 	}
 	if cpus, err := strconv.Atoi(getenv("SLURM_CPUS_PER_TASK")); err == nil && o.workers == 0 {
-		o.workers = min(max(cpus, 0), MaxWorkers)
+		o.workers = min(max(cpus, 0), maxWorkers)
 	}
 	return nil
 }

@@ -113,7 +113,7 @@ func (b *bench) csv() string { return b.read("demo.csv") }
 
 func (b *bench) points() []Point {
 	b.Helper()
-	points, err := LoadPoints(b.path("demo.csv"))
+	points, err := ReadPointsFile(b.path("demo.csv"))
 	require.NoError(b, err)
 	return points
 }

@@ -12,13 +12,13 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxPoints is the largest number of points on a curve.
-const MaxPoints = 10_000
+// maxPoints is the largest number of points on a curve.
+const maxPoints = 10_000
 
 // Range returns first, first+step and so on, as far as last. It counts in
 // decimal, so Range(0, 0.1, 1) holds exactly the number written 0.3. A range
-// that is empty, endless or past [MaxPoints] comes back as one NaN, which
-// every sweep refuses.
+// that is empty, endless or of more than 10,000 points comes back as one NaN,
+// which every sweep refuses.
 func Range(first, step, last float64) []float64 {
 	xs, err := decimalRange(first, step, last)
 	if err != nil {
@@ -40,8 +40,8 @@ func decimalRange(first, step, last float64) ([]float64, error) {
 	}
 	x, steps := &exact[0], &exact[2]
 	n, _ := steps.Sub(steps, x).Quo(steps, &exact[1]).Float64()
-	if n += 1e-9; n >= MaxPoints { // The slack serves a step such as 1.0/3.
-		return nil, fmt.Errorf("%w: more than %d points", tdmr.ErrTooLarge, MaxPoints)
+	if n += 1e-9; n >= maxPoints { // The slack serves a step such as 1.0/3.
+		return nil, fmt.Errorf("%w: more than %d points", tdmr.ErrTooLarge, maxPoints)
 	}
 	xs := make([]float64, int(n)+1)
 	for i := range xs {
@@ -79,7 +79,7 @@ func parsePoints(text string) ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		if xs = append(xs, numbers...); len(xs) > MaxPoints {
+		if xs = append(xs, numbers...); len(xs) > maxPoints {
 			break
 		}
 	}
@@ -91,8 +91,8 @@ func distinctPoints(xs []float64) ([]float64, error) {
 	if len(xs) == 0 {
 		return nil, fmt.Errorf("%w: there are no points x", tdmr.ErrParameter)
 	}
-	if len(xs) > MaxPoints {
-		return nil, fmt.Errorf("%w: more than %d points", tdmr.ErrTooLarge, MaxPoints)
+	if len(xs) > maxPoints {
+		return nil, fmt.Errorf("%w: more than %d points", tdmr.ErrTooLarge, maxPoints)
 	}
 	var kept []float64
 	for _, x := range xs {

@@ -12,8 +12,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxWorkers is the largest number of workers.
-const MaxWorkers = 4096
+// maxWorkers is the largest number of workers.
+const maxWorkers = 4096
 
 // Config holds the options of [Sweep] and [Measure].
 type Config struct {
@@ -21,7 +21,7 @@ type Config struct {
 	Stop Stop
 	// Seed fixes the randomness of every frame. A [Study] defaults to 1.
 	Seed uint64
-	// Workers is the number of goroutines. Zero means GOMAXPROCS.
+	// Workers is the number of goroutines. Zero means GOMAXPROCS. The limit is 4096.
 	Workers int
 	// StateFile, if set, is where counts are saved as they grow, and where a
 	// later call finds them and goes on.
@@ -35,9 +35,9 @@ type Config struct {
 
 // Sweep measures each curve at its own points X, or else at xs. It returns
 // the points by curve, in order of x. If ctx ends first, it returns what was
-// counted so far along with the context's error.
+// counted so far along with the context's error. A curve may have 10,000 points.
 func Sweep(ctx context.Context, curves []Curve, xs []float64, cfg Config) ([]Point, error) {
-	if err := check.Range("workers", cfg.Workers, 0, MaxWorkers); err != nil {
+	if err := check.Range("workers", cfg.Workers, 0, maxWorkers); err != nil {
 		return nil, err
 	}
 	fig := RateFigure{Curves: curves, X: xs, Stop: cfg.Stop}

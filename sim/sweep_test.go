@@ -225,7 +225,7 @@ func TestSweepRefusesBadInput(t *testing.T) {
 		"no curves":       {nil, one, Config{}, tdmr.ErrParameter},
 		"no points":       {good, nil, Config{}, tdmr.ErrParameter},
 		"NaN":             {good, Range(1, -1, 2), Config{}, tdmr.ErrNotFinite},
-		"too many points": {good, make([]float64, MaxPoints+1), Config{}, tdmr.ErrTooLarge},
+		"too many points": {good, make([]float64, maxPoints+1), Config{}, tdmr.ErrTooLarge},
 		"one name twice":  {[]Curve{bursty("a"), bursty("a")}, one, Config{}, tdmr.ErrParameter},
 		"two lines":       {[]Curve{bursty("a\nb")}, one, Config{}, tdmr.ErrParameter},
 		"no trial":        {[]Curve{{Name: "a"}}, one, Config{}, tdmr.ErrParameter},

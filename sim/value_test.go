@@ -20,7 +20,7 @@ func TestSearchFindsTheRateOnAnyWorkers(t *testing.T) {
 	fig := searchFigure(bursty("inner"))
 	b := newBench(t, fig).must("-workers", "1")
 	require.Contains(t, b.csv(), "curve,x,y,draw,y_low,y_high\nprinted,0.5,0.5,,,\nsearch,0.2,")
-	values, err := LoadValues(b.path("demo.csv"))
+	values, _, err := ReadValuesFile(b.path("demo.csv"))
 	require.NoError(t, err)
 	require.Len(t, values, 4)
 	for _, v := range values {

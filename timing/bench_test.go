@@ -16,7 +16,7 @@ func BenchmarkTiming(b *testing.B) {
 	trackBits, trackY, _ := track.read(b, rng)
 	pageBits, pageY, _ := page.read(b, rng)
 	trackLoop, pageLoop := must(NewTrackLoop(track.in, TrackLoopConfig{})), must(NewPageLoop(page.in, PageLoopConfig{}))
-	joint := must(NewJoint(page.in, moderate.Walk, must(detector.NewSOVA2D(must(page.format.Model()), detector.SOVA2DConfig{})), JointConfig{Rounds: 1}))
+	joint := must(NewJoint(page.in, moderate.Walk, must(detector.NewSOVA2D(must(page.format.Model()), detector.SOVA2DConfig{})), JointConfig{Iterations: 1}))
 	var out tdmr.Samples
 	var estimate Field
 	for _, c := range []struct {

@@ -37,8 +37,11 @@ type channelPages struct {
 	signal, noise, spare tdmr.Samples
 }
 
+// ChannelConfig holds the options of a [Channel]. There are none yet.
+type ChannelConfig struct{}
+
 // NewChannel returns the channel that draws new errors from drift for each page.
-func NewChannel(f *Format, drift Drift) (*Channel, error) {
+func NewChannel(f *Format, drift Drift, _ ChannelConfig) (*Channel, error) {
 	if err := cmp.Or(checkFormat(f), drift.validate()); err != nil {
 		return nil, err
 	}

@@ -8,11 +8,11 @@
 // the clock is fast, and by a bank of MMSE filters if it is a few percent above
 // the bit rate, which is interpolated timing recovery.
 //
-// A [TrackLoop] or [PageLoop] finds the instants, and a [Receiver] hands the
+// A [TrackLoop] or [PageLoop] finds the instants, and [Synchronized] hands the
 // samples there to any detector. [Joint] instead searches offsets and bits in
-// one trellis. Receiver and Joint are detectors themselves, so they fit package
-// pipeline. [Compare] measures jitter and counts cycle slips. [Loop] and
-// [MuellerMuller] are the parts for a loop of one's own.
+// one trellis. Synchronized and Joint are detectors themselves, so they fit
+// package pipeline. [Compare] measures jitter and counts cycle slips. [Loop]
+// and [MuellerMuller] are the parts for a loop of one's own.
 //
 // Time is in bit periods, and a positive [Shift] is late. The border is bit 0.
 package timing

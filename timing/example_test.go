@@ -22,12 +22,12 @@ func must[T any](v T, err error) T {
 func Example() {
 	const bits, sigma = 4096, 0.2
 	format := must(timing.NewFormat(tdmr.Track([]float64{1, 0, -1}), sigma, 1, bits, timing.FormatConfig{Oversampling: 1.05}))
-	ch := must(timing.NewChannel(format, timing.Drift{Phase: timing.Shift{Col: 0.4}, PerCol: timing.Shift{Col: 0.002}}))
+	ch := must(timing.NewChannel(format, timing.Drift{Phase: timing.Shift{Col: 0.4}, PerCol: timing.Shift{Col: 0.002}}, timing.ChannelConfig{}))
 	filters := must(timing.NewInterpolator(format, timing.InterpolatorConfig{}))
 	det := must(detector.NewTrack(must(format.Model()), detector.TrackConfig{}))
 
 	for _, clock := range []timing.Recoverer{timing.FreeRunning{}, must(timing.NewTrackLoop(filters, timing.TrackLoopConfig{}))} {
-		link := must(pipeline.NewUncodedLink(1, bits, ch, must(timing.NewReceiver(filters, clock, det))))
+		link := must(pipeline.NewUncodedLink(1, bits, ch, must(timing.NewSynchronized(filters, clock, det, timing.SynchronizedConfig{})), pipeline.LinkConfig{}))
 		outcome := must(link.Trial(rand.New(rand.NewPCG(1, 2))))
 		fmt.Printf("%T: BER %.1f\n", clock, float64(outcome.BitErrors)/bits)
 	}

@@ -69,7 +69,7 @@ func solveNormal(factor *mat.Cholesky, covariance *mat.SymDense, filters []float
 type overlaps [][][]float64
 
 func (a *bankAxis) overlaps(f *Format, phase, reach int) overlaps {
-	span := f.pulse.span() + MaxTaps/2
+	span := f.pulse.span() + maxTaps/2
 	times, pulses := make([]float64, a.taps+1), make([][]float64, a.taps+1)
 	for i := range times {
 		if i < a.taps {

@@ -11,11 +11,11 @@ import (
 )
 
 const (
-	// MaxMask is the largest number of rows, or of columns, in a mask.
-	MaxMask = 10
-	// MaxSamples is the largest number of samples in a read-back, and in the
+	// maxMask is the largest number of rows, or of columns, in a mask.
+	maxMask = 10
+	// maxSamples is the largest number of samples in a read-back, and in the
 	// waveform of two samples a bit, each way, that a [Channel] takes it from.
-	MaxSamples = 1 << 26
+	maxSamples = 1 << 26
 )
 
 // FormatConfig holds the options of a [Format].
@@ -65,24 +65,26 @@ type axis struct {
 }
 
 // NewFormat returns the format for pages of rows by cols data bits, whose
-// samples have white noise of standard deviation sigma. The mask is limited by
-// [MaxMask], and its energy and sigma² to 1e-100..1e100; sigma may also be zero.
+// samples have white noise of standard deviation sigma. The mask is limited to
+// 10x10, and its energy and sigma² to 1e-100..1e100; sigma may also be zero. A
+// read-back may have 2^26 samples, and so may the waveform, of two samples a
+// bit each way, that it is taken from.
 func NewFormat(mask tdmr.Samples, sigma float64, rows, cols int, cfg FormatConfig) (*Format, error) {
 	cfg.Oversampling, cfg.Rolloff = cmp.Or(cfg.Oversampling, 2), cmp.Or(cfg.Rolloff, 0.25)
 	if err := cmp.Or(
 		check.Samples("mask", mask), check.Range("energy of the mask", channel.Energy(mask), 1e-100, 1e100), check.Range("sigma", sigma, 0, 1e50),
 		check.Range("oversampling", cfg.Oversampling, 1, 8), check.Range("roll-off", cfg.Rolloff, 0.05, 0.5),
-		check.Range("largest shift", cfg.MaxShift, 0, MaxSamples),
+		check.Range("largest shift", cfg.MaxShift, 0, maxSamples),
 	); err != nil {
 		return nil, err
 	}
 	switch {
 	case rows < 1 || cols < 1:
 		return nil, fmt.Errorf("%w: a page cannot be %dx%d", tdmr.ErrShape, rows, cols)
-	case rows > MaxSamples/cols:
-		return nil, fmt.Errorf("%w: a page of %dx%d, and the limit is %d samples", tdmr.ErrTooLarge, rows, cols, MaxSamples)
-	case max(mask.Rows, mask.Cols) > MaxMask:
-		return nil, fmt.Errorf("mask: %w: %dx%d, and the limit is %d each way", tdmr.ErrTooLarge, mask.Rows, mask.Cols, MaxMask)
+	case rows > maxSamples/cols:
+		return nil, fmt.Errorf("%w: a page of %dx%d, and the limit is %d samples", tdmr.ErrTooLarge, rows, cols, maxSamples)
+	case max(mask.Rows, mask.Cols) > maxMask:
+		return nil, fmt.Errorf("mask: %w: %dx%d, and the limit is %d each way", tdmr.ErrTooLarge, mask.Rows, mask.Cols, maxMask)
 	case rows == 1 && mask.Rows > 1:
 		return nil, fmt.Errorf("mask: %w: %d rows for a lone track", tdmr.ErrShape, mask.Rows)
 	}
@@ -98,14 +100,14 @@ func NewFormat(mask tdmr.Samples, sigma float64, rows, cols int, cfg FormatConfi
 		f.down = f.newAxis(rows, mask.Rows)
 		size *= max(f.oversampling, 2) * float64(rows+2*(f.down.margin+f.guard()))
 	}
-	if size > MaxSamples {
-		return nil, fmt.Errorf("%w: a waveform of %.0f samples, and the limit is %d", tdmr.ErrTooLarge, size, MaxSamples)
+	if size > maxSamples {
+		return nil, fmt.Errorf("%w: a waveform of %.0f samples, and the limit is %d", tdmr.ErrTooLarge, size, maxSamples)
 	}
 	return f, nil
 }
 
 func (f *Format) newAxis(bits, taps int) axis {
-	margin := f.maxShift + MaxTaps/2
+	margin := f.maxShift + maxTaps/2
 	return axis{bits: bits, samples: int(float64(bits-1+2*margin)*f.oversampling) + 1, margin: margin, anchor: (taps - 1) / 2}
 }
 

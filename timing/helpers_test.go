@@ -47,7 +47,7 @@ func newRig(mask tdmr.Samples, snr float64, rows, cols int, drift Drift, cfg For
 	if f.oversampling < 2 {
 		filters.Method = MMSE
 	}
-	return rig{f, must(NewChannel(f, drift)), must(NewInterpolator(f, filters))}
+	return rig{f, must(NewChannel(f, drift, ChannelConfig{})), must(NewInterpolator(f, filters))}
 }
 
 func (g rig) read(t testing.TB, rng *rand.Rand) (x tdmr.Bits, y tdmr.Samples, truth Field) {

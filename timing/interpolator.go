@@ -9,8 +9,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxTaps is the largest number of taps, each way, of an [Interpolator].
-const MaxTaps = 12
+// maxTaps is the largest number of taps, each way, of an [Interpolator].
+const maxTaps = 12
 
 // Method is the way that the filters of an [Interpolator] are designed.
 type Method uint8
@@ -37,7 +37,7 @@ const (
 type InterpolatorConfig struct {
 	// Method chooses the filters.
 	Method Method
-	// Taps is the even length of a filter, each way, up to [MaxTaps]. The
+	// Taps is the even length of a filter, each way, up to 12. The
 	// default is 8. Linear has 2, whatever is set.
 	Taps int
 	// Phases is the number of filters from one sample to the next, each way. The
@@ -77,7 +77,7 @@ func NewInterpolator(f *Format, cfg InterpolatorConfig) (*Interpolator, error) {
 	if cfg.Method <= MMSEAsPrinted && !f.isTrack() {
 		phases, mostPhases = cmp.Or(cfg.Phases, 32), 64
 	}
-	if err := cmp.Or(check.Range("taps", taps, 2, MaxTaps), check.Range("phases", phases, 1, mostPhases)); err != nil {
+	if err := cmp.Or(check.Range("taps", taps, 2, maxTaps), check.Range("phases", phases, 1, mostPhases)); err != nil {
 		return nil, err
 	}
 	switch {

@@ -20,7 +20,7 @@ func slowAndSampled(t *testing.T, mask tdmr.Samples, rows, cols int, drift Drift
 	x, y, truth := fast.read(t, testutil.Rand(1))
 	sampled = fast.resample(t, y, truth)
 	slow.format = must(NewFormat(mask, fast.format.sigma, rows, cols, FormatConfig{Oversampling: oversampling}))
-	slow.channel = must(NewChannel(slow.format, drift))
+	slow.channel = must(NewChannel(slow.format, drift, ChannelConfig{}))
 	_, y, _ = slow.read(t, testutil.Rand(1))
 	return slow, y, sampled, fast.ideal(t, x), truth
 }

@@ -11,11 +11,11 @@ import (
 )
 
 const (
-	// MaxJointMask is the largest number of columns in the mask of a [Joint].
-	MaxJointMask = 5
-	// MaxJointBranches is the largest product, for a [Joint], of a page's
+	// maxJointMask is the largest number of columns in the mask of a [Joint].
+	maxJointMask = 5
+	// maxJointBranches is the largest product, for a [Joint], of a page's
 	// columns, the offsets on the grid, and 2 to the power of the mask's columns.
-	MaxJointBranches = 1 << 26
+	maxJointBranches = 1 << 26
 )
 
 // JointConfig holds the options of a [Joint].
@@ -23,9 +23,9 @@ type JointConfig struct {
 	// Levels, from 2 to 9, is the number of offsets on the grid, each way. The
 	// default is 3. Their spacing follows from the walk and the noise.
 	Levels int
-	// Rounds, up to 100, is the number of passes over the page that Detect makes,
+	// Iterations, up to 100, is the number of passes over the page that Detect makes,
 	// each followed by the page's detector. The default is 2. Resume makes one.
-	Rounds int
+	Iterations int
 }
 
 // Joint is joint timing recovery and detection in two dimensions (Fig. 23).
@@ -41,7 +41,7 @@ type JointConfig struct {
 // The survey gives the scheme in outline. Here the grid moves with the estimate,
 // so a few offsets cover any drift, and the estimate is the posterior mean.
 //
-// Joint is a [detector.Resumer] like [Receiver], but a turbo loop improves its
+// Joint is a [detector.Resumer] like [Synchronized], but a turbo loop improves its
 // timing too. It serves one goroutine.
 type Joint struct {
 	backEnd
@@ -61,20 +61,22 @@ type Joint struct {
 // NewJoint returns the joint receiver for the page that in reads. walk, from
 // 1e-4 to 1 each way, is the step of the random walk that it expects, as in a
 // [Drift]; like a loop's bandwidth, it need only be roughly right. det must suit
-// [Format.Model]. The preamble must do for a [PageLoop].
+// [Format.Model]. The preamble must do for a [PageLoop]. The mask may be 5
+// columns wide, and the product of the page's columns, the offsets on the grid
+// and 2 to the power of that width may reach 2^26.
 func NewJoint(in *Interpolator, walk Shift, det detector.Detector, cfg JointConfig) (*Joint, error) {
-	levels, rounds := cmp.Or(cfg.Levels, 3), cmp.Or(cfg.Rounds, 2)
+	levels, rounds := cmp.Or(cfg.Levels, 3), cmp.Or(cfg.Iterations, 2)
 	a, err := newPageAcquirer(in)
-	if err := cmp.Or(err, check.Present("detector", det), walk.within("walk", 1e-4, 1), check.Range("levels", levels, 2, 9), check.Range("rounds", rounds, 1, 100)); err != nil {
+	if err := cmp.Or(err, check.Present("detector", det), walk.within("walk", 1e-4, 1), check.Range("levels", levels, 2, 9), check.Range("iterations", rounds, 1, 100)); err != nil {
 		return nil, err
 	}
 	f := in.format
 	rows, cols := f.Written()
-	if f.mask.Cols > MaxJointMask {
-		return nil, fmt.Errorf("mask: %w: %d columns, and the limit is %d", tdmr.ErrTooLarge, f.mask.Cols, MaxJointMask)
+	if f.mask.Cols > maxJointMask {
+		return nil, fmt.Errorf("mask: %w: %d columns, and the limit is %d", tdmr.ErrTooLarge, f.mask.Cols, maxJointMask)
 	}
-	if perCol := levels * levels << f.mask.Cols; cols > MaxJointBranches/perCol {
-		return nil, fmt.Errorf("%w: %d columns of %d branches, and the limit is %d in all", tdmr.ErrTooLarge, cols, perCol, MaxJointBranches)
+	if perCol := levels * levels << f.mask.Cols; cols > maxJointBranches/perCol {
+		return nil, fmt.Errorf("%w: %d columns of %d branches, and the limit is %d in all", tdmr.ErrTooLarge, cols, perCol, maxJointBranches)
 	}
 	d, slope := newRowDecider(f), f.slopePower()
 	// Past this variance a sample says nothing, and the filter's design overflows.

@@ -12,8 +12,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
-// MaxLatency is the largest latency of a [Loop], in steps.
-const MaxLatency = 1024
+// maxLatency is the largest latency of a [Loop], in steps.
+const maxLatency = 1024
 
 // Gains are α and β of eqs. 39-40, for timing errors in bit periods.
 type Gains struct {
@@ -79,9 +79,10 @@ func (o *oscillator) advance(g Gains, e float64) {
 	o.phase += g.Proportional*e + o.frequency
 }
 
-// NewLoop returns a loop at rest. It fails if the loop would be unstable.
+// NewLoop returns a loop at rest. It fails if the loop would be unstable. The
+// latency is at most 1024.
 func NewLoop(g Gains, latency int) (*Loop, error) {
-	if err := cmp.Or(check.Range("latency", latency, 0, MaxLatency), g.check("gains", latency)); err != nil {
+	if err := cmp.Or(check.Range("latency", latency, 0, maxLatency), g.check("gains", latency)); err != nil {
 		return nil, err
 	}
 	return &Loop{gains: g, pending: make([]float64, latency)}, nil

@@ -56,7 +56,7 @@ func markovGrid(levels int, variance, correlation float64) offsetAxis {
 func (f *Format) slopePower() (power Shift) {
 	span := f.pulse.span()
 	for k := -span; k <= span; k++ {
-		for lag := -MaxMask; lag <= MaxMask; lag++ {
+		for lag := -maxMask; lag <= maxMask; lag++ {
 			power = power.plus(Shift{f.correlation(lag, 0), f.correlation(0, lag)}.times(f.pulse.slope(k) * f.pulse.slope(k+lag)))
 		}
 	}

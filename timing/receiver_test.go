@@ -28,8 +28,8 @@ func receivers(snr float64) map[string]receiverCase {
 	page := newRig(mild, snr, 32, 32, moderate, FormatConfig{})
 	trackDetector := must(detector.NewTrack(must(track.format.Model()), detector.TrackConfig{}))
 	return map[string]receiverCase{
-		"track": {track, must(NewReceiver(track.in, must(NewTrackLoop(track.in, TrackLoopConfig{})), trackDetector))},
-		"page":  {page, must(NewReceiver(page.in, must(NewPageLoop(page.in, PageLoopConfig{})), page.pageDetector()))},
+		"track": {track, must(NewSynchronized(track.in, must(NewTrackLoop(track.in, TrackLoopConfig{})), trackDetector, SynchronizedConfig{}))},
+		"page":  {page, must(NewSynchronized(page.in, must(NewPageLoop(page.in, PageLoopConfig{})), page.pageDetector(), SynchronizedConfig{}))},
 		"joint": {page, must(NewJoint(page.in, moderate.Walk, page.pageDetector(), JointConfig{}))},
 	}
 }
@@ -58,7 +58,7 @@ func TestRecoveryOnAnyShapeOfMask(t *testing.T) {
 		g := newRig(mask, 30, rapid.IntRange(2, 9).Draw(r, "rows"), rapid.IntRange(16, 40).Draw(r, "cols"), moderate, FormatConfig{Rolloff: 0.5})
 		_, y, truth := g.read(t, rng)
 		det := must(detector.NewSOVA2D(must(g.format.Model()), detector.SOVA2DConfig{}))
-		loop, joint := must(NewReceiver(g.in, must(NewPageLoop(g.in, PageLoopConfig{})), det)), must(NewJoint(g.in, moderate.Walk, det, JointConfig{Rounds: 1}))
+		loop, joint := must(NewSynchronized(g.in, must(NewPageLoop(g.in, PageLoopConfig{})), det, SynchronizedConfig{})), must(NewJoint(g.in, moderate.Walk, det, JointConfig{Iterations: 1}))
 		must(loop.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
 		must(joint.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
 		for _, estimate := range []Field{loop.Timing(), joint.Timing()} {
@@ -72,9 +72,9 @@ func TestRecoveryOnAnyShapeOfMask(t *testing.T) {
 func TestReceiversCloseTheTurboLoop(t *testing.T) {
 	code := must(ldpc.NewRandomRegular(1024, 3, 8, testutil.Rand(1), ldpc.CodeConfig{}))
 	for name, c := range receivers(9) {
-		il := must(pipeline.NewRaster(c.format.dataShape()))
+		il := must(pipeline.NewRasterInterleaver(c.format.dataShape()))
 		turbo := must(pipeline.NewTurbo(c.Resumer, must(ldpc.NewBPDecoder(code, ldpc.DecoderConfig{})), il, pipeline.TurboConfig{Rounds: 3, NoEarlyStop: true}))
-		outcome := must(must(pipeline.NewLink(code, il, c.channel, turbo)).Trial(testutil.Rand(2)))
+		outcome := must(must(pipeline.NewLink(code, il, c.channel, turbo, pipeline.LinkConfig{})).Trial(testutil.Rand(2)))
 		assert.Equal(t, tdmr.Status{Iterations: 3, Converged: true}, outcome.Status, name)
 		assert.Zero(t, outcome.BitErrors, name)
 	}
@@ -97,12 +97,12 @@ func TestReceiversForgetTheLastPageAndAllocateNothing(t *testing.T) {
 }
 
 func TestTimingStaysFiniteAtExtremeSettings(t *testing.T) {
-	det := must(detector.NewMemoryless(must(must(NewFormat(tdmr.Track([]float64{1}), 1, 1, 1, FormatConfig{})).Model())))
+	det := must(detector.NewMemoryless(must(must(NewFormat(tdmr.Track([]float64{1}), 1, 1, 1, FormatConfig{})).Model()), detector.MemorylessConfig{}))
 	for _, snr := range []float64{math.Inf(1), -900} {
 		for _, walk := range []float64{1e-4, 1} {
 			g := newRig(mild, snr, 4, 16, moderate, FormatConfig{})
 			_, y, truth := g.read(t, testutil.Rand(1))
-			loop := must(NewReceiver(g.in, must(NewPageLoop(g.in, PageLoopConfig{})), det))
+			loop := must(NewSynchronized(g.in, must(NewPageLoop(g.in, PageLoopConfig{})), det, SynchronizedConfig{}))
 			joint := must(NewJoint(g.in, Shift{walk, walk}, det, JointConfig{}))
 			must(loop.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
 			must(joint.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
@@ -172,10 +172,10 @@ func TestErrorsNameTheCause(t *testing.T) {
 		{errOf(NewFormat(mild, 1, 8, 64, FormatConfig{Oversampling: 0.9})), tdmr.ErrParameter, "oversampling"},
 		{errOf(NewFormat(mild, 1, 8, 64, FormatConfig{Preamble: must(Preamble(8, 32))})), tdmr.ErrShape, "preamble"},
 		{errOf(NewFormat(pr4, 1, 1, 64, FormatConfig{Preamble: repeated(1, 64, 2)})), tdmr.ErrBit, "preamble"},
-		{errOf(NewChannel(nil, Drift{})), tdmr.ErrParameter, "format"},
-		{errOf(NewChannel(track(usual).format, moderate)), tdmr.ErrParameter, "lone track"},
-		{errOf(NewChannel(g.format, Drift{Walk: Shift{Row: -1}})), tdmr.ErrParameter, "walk"},
-		{must(NewChannel(g.format, Drift{Phase: Shift{Row: 4}})).Transmit(new(tdmr.Samples), x, rng), tdmr.ErrParameter, "MaxShift"},
+		{errOf(NewChannel(nil, Drift{}, ChannelConfig{})), tdmr.ErrParameter, "format"},
+		{errOf(NewChannel(track(usual).format, moderate, ChannelConfig{})), tdmr.ErrParameter, "lone track"},
+		{errOf(NewChannel(g.format, Drift{Walk: Shift{Row: -1}}, ChannelConfig{})), tdmr.ErrParameter, "walk"},
+		{must(NewChannel(g.format, Drift{Phase: Shift{Row: 4}}, ChannelConfig{})).Transmit(new(tdmr.Samples), x, rng), tdmr.ErrParameter, "MaxShift"},
 		{g.channel.Transmit(new(tdmr.Samples), g.written(x), rng), tdmr.ErrShape, "written page"},
 		{g.channel.Transmit(new(tdmr.Samples), x, nil), tdmr.ErrParameter, "generator"},
 		{g.channel.Transmit(nil, x, rng), tdmr.ErrShape, "nil"},
@@ -186,7 +186,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		{errOf(NewTrackLoop(g.in, TrackLoopConfig{})), tdmr.ErrShape, "PageLoop"},
 		{errOf(NewPageLoop(track(usual), PageLoopConfig{})), tdmr.ErrShape, "TrackLoop"},
 		{errOf(NewPageLoop(nil, PageLoopConfig{})), tdmr.ErrParameter, "interpolator"},
-		{errOf(NewReceiver(g.in, nil, det)), tdmr.ErrParameter, "timing recovery"},
+		{errOf(NewSynchronized(g.in, nil, det, SynchronizedConfig{})), tdmr.ErrParameter, "timing recovery"},
 		{errOf(NewJoint(g.in, walk, nil, JointConfig{})), tdmr.ErrParameter, "detector"},
 		{errOf(NewJoint(g.in, Shift{}, det, JointConfig{})), tdmr.ErrParameter, "walk"},
 		{new(PageLoop).Recover(new(Field), y), tdmr.ErrParameter, "constructor"},

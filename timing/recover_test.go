@@ -99,7 +99,7 @@ func TestPreambleGivesTheFrequencyOffsets(t *testing.T) {
 	drift := Drift{Phase: Shift{0.2, 0.5}, PerRow: Shift{0.02, -0.01}, PerCol: Shift{-0.004, 0.008}}
 	g := newRig(mild, 25, 2, 512, drift, FormatConfig{MaxShift: 6, Preamble: testutil.Bits(testutil.Rand(1), 12, 512)})
 	_, y, _ := g.read(t, testutil.Rand(2))
-	joint := must(NewJoint(g.in, Shift{0.003, 0.003}, g.pageDetector(), JointConfig{Rounds: 1}))
+	joint := must(NewJoint(g.in, Shift{0.003, 0.003}, g.pageDetector(), JointConfig{Iterations: 1}))
 	must(joint.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
 	perCol := slopeOf(joint.first)
 	assert.InDeltaSlice(t, []float64{0.02, -0.01}, []float64{joint.down.frequency, joint.along.frequency}, 0.002)

@@ -9,7 +9,7 @@ import (
 )
 
 // noRow is a row that no page has.
-const noRow = -2 * MaxMask
+const noRow = -2 * maxMask
 
 // rowDecider makes the tentative decisions that timing recovery needs while the
 // rows of a page are still coming in. It takes a strip of bits at a time: it
@@ -17,7 +17,7 @@ const noRow = -2 * MaxMask
 type rowDecider struct {
 	format  *Format
 	samples tdmr.Samples
-	// levels holds the mean of each bit, with a border of MaxMask on each side,
+	// levels holds the mean of each bit, with a border of maxMask on each side,
 	// and doubt the mean variance of each of its rows.
 	levels tdmr.Samples
 	doubt  []float64
@@ -57,8 +57,8 @@ func newRowDecider(f *Format) *rowDecider {
 	d := &rowDecider{
 		format: f, single: newStrip(f, 1),
 		samples: tdmr.Samples{Rows: rows, Cols: cols, Data: make([]float64, rows*cols)},
-		levels:  tdmr.Samples{Rows: rows + 2*MaxMask, Cols: cols + 2*MaxMask, Data: slices.Repeat([]float64{-1}, (rows+2*MaxMask)*(cols+2*MaxMask))},
-		doubt:   make([]float64, rows+2*MaxMask), rest: make([]float64, cols),
+		levels:  tdmr.Samples{Rows: rows + 2*maxMask, Cols: cols + 2*maxMask, Data: slices.Repeat([]float64{-1}, (rows+2*maxMask)*(cols+2*maxMask))},
+		doubt:   make([]float64, rows+2*maxMask), rest: make([]float64, cols),
 		// No interpolator or timing is exact, however little the noise.
 		noise: f.sigma*f.sigma + 1e-3*f.correlation(0, 0),
 	}
@@ -73,7 +73,7 @@ func newRowDecider(f *Format) *rowDecider {
 }
 
 func (d *rowDecider) bitRow(b int) []float64 {
-	return d.levels.Row(b + MaxMask)[MaxMask:][:d.samples.Cols]
+	return d.levels.Row(b + maxMask)[maxMask:][:d.samples.Cols]
 }
 
 // mainRow is the row of bits that a row of samples sees best.
@@ -94,7 +94,7 @@ func (d *rowDecider) reset() {
 
 func (d *rowDecider) weighDoubt(b int) {
 	row := d.bitRow(b)
-	d.doubt[b+MaxMask] = max(0, 1-floats.Dot(row, row)/float64(len(row)))
+	d.doubt[b+maxMask] = max(0, 1-floats.Dot(row, row)/float64(len(row)))
 }
 
 // ideal writes the ideal samples of row s without the bits of so many rows from
@@ -107,9 +107,9 @@ func (d *rowDecider) ideal(dst []float64, s, first, rows int) (variance float64)
 		if b >= first && b < first+rows {
 			continue
 		}
-		variance += d.energies[a] * d.doubt[b+MaxMask]
+		variance += d.energies[a] * d.doubt[b+maxMask]
 		for k, h := range f.mask.Row(a) {
-			floats.AddScaled(dst, h, d.levels.Row(b + MaxMask)[MaxMask+f.along.anchor-k:][:len(dst)])
+			floats.AddScaled(dst, h, d.levels.Row(b + maxMask)[maxMask+f.along.anchor-k:][:len(dst)])
 		}
 	}
 	return variance + d.noise
@@ -159,5 +159,5 @@ func (d *rowDecider) decide(t *strip, b, end int) {
 			}
 		}
 	}
-	clear(d.doubt[b+MaxMask:][:t.height])
+	clear(d.doubt[b+maxMask:][:t.height])
 }

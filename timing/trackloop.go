@@ -58,7 +58,7 @@ func NewTrackLoop(in *Interpolator, cfg TrackLoopConfig) (*TrackLoop, error) {
 	if err != nil {
 		return nil, err
 	}
-	settling := int(min(2/cfg.Acquisition.Proportional, MaxSamples))
+	settling := int(min(2/cfg.Acquisition.Proportional, maxSamples))
 	a, err := newAcquirer(in, cfg.Latency+max(fewestCols, settling))
 	if err != nil {
 		return nil, err

@@ -137,15 +137,15 @@ func (d *drive) trial(code *ldpc2d.Code, side int, depth channel.DefectConfig) (
 	sova, err2 := detector.NewSOVA2D(d.model, detector.SOVA2DConfig{})
 	finder, err3 := detector.NewDefectFinder(d.model, detector.DefectFinderConfig{})
 	decoder, err4 := ldpc2d.NewDecoder(code, ldpc.DecoderConfig{Iterations: 20, Arithmetic: ldpc.Float32})
-	raster, err5 := pipeline.NewRaster(rows, cols)
+	raster, err5 := pipeline.NewRasterInterleaver(rows, cols)
 	if err := cmp.Or(err1, err2, err3, err4, err5); err != nil {
 		return nil, err
 	}
-	loop := pipeline.TurboConfig{Rounds: 6, Feedback: 0.7}
+	loop := pipeline.TurboConfig{Rounds: 6, FeedbackWeight: 0.7}
 	receiver, err := pipeline.NewDefectReceiver(d.design, sova, finder, decoder, raster, pipeline.DefectReceiverConfig{Turbo: loop})
 	if err != nil {
 		return nil, err
 	}
-	link, err := pipeline.NewLink(code, raster, defective, receiver)
+	link, err := pipeline.NewLink(code, raster, defective, receiver, pipeline.LinkConfig{})
 	return link.Trial, err
 }

@@ -24,7 +24,7 @@ func TestLongSearchedCodeIsAhead(t *testing.T) {
 	measure := func(curves, snr, frames string) []sim.Point {
 		out := t.TempDir()
 		require.NoError(t, run(t.Context(), []string{"-out", out, "-figure", "burst", "-curves", curves, "-x", snr, "-frames", frames}))
-		points, err := sim.LoadPoints(filepath.Join(out, "burst.csv"))
+		points, err := sim.ReadPointsFile(filepath.Join(out, "burst.csv"))
 		require.NoError(t, err)
 		return points
 	}

@@ -44,7 +44,7 @@ func run(ctx context.Context, args []string) error {
 // repeated sends each bit on several tracks, and adds the evidence of each.
 func repeated(name string, copies int, evidence func(sample float64) float64) sim.Curve {
 	return sim.Curve{Name: name, NewTrial: func(db float64) (sim.Trial, error) {
-		noise, err := channel.NewAWGN(math.Sqrt(float64(copies)/2) * math.Pow(10, -db/20))
+		noise, err := channel.NewAWGN(math.Sqrt(float64(copies)/2)*math.Pow(10, -db/20), channel.AWGNConfig{})
 		if err != nil {
 			return nil, err
 		}

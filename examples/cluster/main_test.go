@@ -14,7 +14,7 @@ import (
 func TestRatesMatchClosedForms(t *testing.T) {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-x", "0:2:8", "-out", out}))
-	points, err := sim.LoadPoints(filepath.Join(out, "cluster.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "cluster.csv"))
 	require.NoError(t, err)
 	require.Len(t, points, 15)
 	for _, p := range points {

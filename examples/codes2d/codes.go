@@ -15,15 +15,15 @@ type pageCode func() (*ldpc2d.Code, error)
 // data, the noise and the bursts.
 func codeRand() *rand.Rand { return rand.New(rand.NewPCG(1, 1)) }
 
-func equations3And4(s ldpc2d.Shape) pageCode {
+func equations3And4(s ldpc2d.Layout) pageCode {
 	return sync.OnceValues(ldpc2d.MatchaTensorAsPrinted(s.Tile, s.Tile*s.Layers, s.Down, s.Across).Code)
 }
 
-func equation80(s ldpc2d.Shape) pageCode {
+func equation80(s ldpc2d.Layout) pageCode {
 	return sync.OnceValues(ldpc2d.GaraniTensor(s.Tile, s.Tile*s.Layers, s.Down, s.Across).Code)
 }
 
-func random2D(s ldpc2d.Shape) pageCode {
+func random2D(s ldpc2d.Layout) pageCode {
 	return sync.OnceValues(func() (*ldpc2d.Code, error) {
 		table, err := ldpc2d.RandomTable(s, codeRand())
 		if err != nil {
@@ -33,16 +33,16 @@ func random2D(s ldpc2d.Shape) pageCode {
 	})
 }
 
-func array1D(s ldpc2d.Shape) pageCode { return rastered(s, ldpc.NewArrayCode) }
+func array1D(s ldpc2d.Layout) pageCode { return rastered(s, ldpc.NewArrayCode) }
 
-func random1D(s ldpc2d.Shape) pageCode {
+func random1D(s ldpc2d.Layout) pageCode {
 	return rastered(s, func(size, columnWeight, rowWeight int, cfg ldpc.CodeConfig) (*ldpc.Code, error) {
 		return ldpc.NewRandomQuasiCyclic(size, columnWeight, rowWeight, codeRand(), cfg)
 	})
 }
 
 // rastered lays out, row by row, a 1-D code with the size and weights of a shape.
-func rastered(s ldpc2d.Shape, build func(size, columnWeight, rowWeight int, cfg ldpc.CodeConfig) (*ldpc.Code, error)) pageCode {
+func rastered(s ldpc2d.Layout, build func(size, columnWeight, rowWeight int, cfg ldpc.CodeConfig) (*ldpc.Code, error)) pageCode {
 	return sync.OnceValues(func() (*ldpc2d.Code, error) {
 		code, err := build(s.Tile*s.Tile, s.Layers, s.Down*s.Across, ldpc.CodeConfig{})
 		if err != nil {

@@ -29,8 +29,8 @@ import (
 )
 
 var (
-	large  = ldpc2d.Shape{Tile: 45, Down: 4, Across: 4, Layers: 7}
-	sector = ldpc2d.Shape{Tile: 32, Down: 4, Across: 8, Layers: 4}
+	large  = ldpc2d.Layout{Tile: 45, Down: 4, Across: 4, Layers: 7}
+	sector = ldpc2d.Layout{Tile: 32, Down: 4, Across: 8, Layers: 4}
 )
 
 func main() { sim.Main(run) }
@@ -107,7 +107,7 @@ func sectorsInNoise() sim.RateFigure {
 // erasureLink sends pages through white noise. In a burst, at a random place,
 // the read-back is exactly zero, so the detector gives it an LLR of zero.
 type erasureLink struct {
-	shape    ldpc2d.Shape
+	shape    ldpc2d.Layout
 	decoding ldpc.DecoderConfig
 }
 
@@ -122,15 +122,15 @@ func (l erasureLink) curve(name string, build pageCode, burst int, ebn0 []float6
 			return nil, err
 		}
 		dec, errDecoder := ldpc2d.NewDecoder(code, l.decoding)
-		raster, errRaster := pipeline.NewRaster(code.Shape())
+		raster, errRaster := pipeline.NewRasterInterleaver(code.Shape())
 		receiver, errReceiver := pipeline.NewTurbo(det, dec, raster, pipeline.TurboConfig{Rounds: 1})
-		link, errLink := pipeline.NewLink(code, raster, ch, receiver)
+		link, errLink := pipeline.NewLink(code, raster, ch, receiver, pipeline.LinkConfig{})
 		return link.Trial, cmp.Or(errDecoder, errRaster, errReceiver, errLink)
 	}}
 }
 
 func erasureChannel(sigma float64, burst int) (channel.Channel, detector.Detector, error) {
-	awgn, err := channel.NewAWGN(sigma)
+	awgn, err := channel.NewAWGN(sigma, channel.AWGNConfig{})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -138,7 +138,7 @@ func erasureChannel(sigma float64, burst int) (channel.Channel, detector.Detecto
 	if err != nil {
 		return nil, nil, err
 	}
-	det, err := detector.NewMemoryless(model)
+	det, err := detector.NewMemoryless(model, detector.MemorylessConfig{})
 	if err != nil || burst == 0 {
 		return awgn, det, err
 	}

@@ -24,7 +24,7 @@ func measure(t *testing.T, figure, curve string, x float64, errors, frames int) 
 		"-out", out, "-figure", figure, "-curves", "^" + regexp.QuoteMeta(curve) + "$",
 		"-x", fmt.Sprint(x), "-errors", fmt.Sprint(errors), "-frames", fmt.Sprint(frames),
 	}))
-	points, err := sim.LoadPoints(filepath.Join(out, figure+".csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, figure+".csv"))
 	require.NoError(t, err)
 	return points[0]
 }
@@ -47,7 +47,7 @@ func TestLongQuickFigures(t *testing.T) {
 	long(t)
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
-	values, err := sim.LoadValues(filepath.Join(out, "codes2d-bursts.csv"))
+	values, _, err := sim.ReadValuesFile(filepath.Join(out, "codes2d-bursts.csv"))
 	require.NoError(t, err)
 	require.Len(t, values, 5*7)
 	for _, v := range values {

@@ -109,7 +109,7 @@ func run(ctx context.Context, args []string) error {
 			if err != nil {
 				return nil, err
 			}
-			link, err := pipeline.NewLink(code, layout, medium, receiver)
+			link, err := pipeline.NewLink(code, layout, medium, receiver, pipeline.LinkConfig{})
 			return link.Trial, err
 		}}
 	}

@@ -54,7 +54,7 @@ func TestDetectorMatchesChannel(t *testing.T) {
 func TestFeedbackAndTheExactDetectorBothGain(t *testing.T) {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-x", "9", "-frames", "60", "-errors", "60", "-out", out}))
-	points, err := sim.LoadPoints(filepath.Join(out, "custom.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "custom.csv"))
 	require.NoError(t, err)
 	fer := func(curve string) sim.Estimate { return sim.Select(points, curve)[0].FER }
 	require.Less(t, fer("turbo").High, fer("1-round").Low)

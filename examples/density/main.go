@@ -129,15 +129,15 @@ func (d *drive) trial(defect int) (sim.Trial, error) {
 	sova, err1 := detector.NewPredictiveSOVA2D(d.predictor, detector.SOVA2DConfig{})
 	finder, err2 := detector.NewDefectFinder(d.model, detector.DefectFinderConfig{})
 	decoder, err3 := ldpc2d.NewDecoder(d.code, ldpc.DecoderConfig{Iterations: 10, Rule: ldpc.SumProduct})
-	raster, err4 := pipeline.NewRaster(rows, cols)
+	raster, err4 := pipeline.NewRasterInterleaver(rows, cols)
 	if err := cmp.Or(err1, err2, err3, err4); err != nil {
 		return nil, err
 	}
-	loop := pipeline.TurboConfig{Rounds: 10, Feedback: 0.8}
+	loop := pipeline.TurboConfig{Rounds: 10, FeedbackWeight: 0.8}
 	receiver, err := pipeline.NewDefectReceiver(d.design, sova, finder, decoder, raster, pipeline.DefectReceiverConfig{Turbo: loop})
 	if err != nil {
 		return nil, err
 	}
-	link, err := pipeline.NewLink(d.code, raster, ch, receiver)
+	link, err := pipeline.NewLink(d.code, raster, ch, receiver, pipeline.LinkConfig{})
 	return link.Trial, err
 }

@@ -22,7 +22,7 @@ func TestLongChainWorksAtThreeTerabitsAndFailsBeyond(t *testing.T) {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out, "-curves", "0.81", "-x", "3,3.5"}))
-	points, err := sim.LoadPoints(filepath.Join(out, "density.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "density.csv"))
 	require.NoError(t, err)
 	require.Len(t, points, 2)
 	assert.Zero(t, points[0].FrameErrors)

@@ -85,7 +85,7 @@ func newDetector(name string, model *channel.Model, iterations int) (detector.De
 	case "exact":
 		return detector.NewExactMAP(model, detector.ExactMAPConfig{})
 	case "gbp":
-		return detector.NewGBP(model, detector.GBPConfig{Passes: iterations})
+		return detector.NewGBP(model, detector.GBPConfig{Iterations: iterations})
 	case "rowcol":
 		return detector.NewRowColumn(model, detector.RowColumnConfig{Iterations: iterations})
 	case "bp":

@@ -36,11 +36,11 @@ func run(ctx context.Context, args []string) error {
 		if err != nil {
 			return err
 		}
-		det, err := detector.NewFourGrain(ch, detector.FourGrainConfig{Sweeps: 3})
+		det, err := detector.NewFourGrain(ch, detector.FourGrainConfig{Iterations: 3})
 		if err != nil {
 			return err
 		}
-		profile, err := capacity.NewDetectorProfile(ch, det, 256, 512, rng)
+		profile, err := capacity.NewDetectorProfile(ctx, ch, det, 256, 512, rng, capacity.DetectorProfileConfig{})
 		if err != nil {
 			return err
 		}

@@ -16,7 +16,7 @@ func TestLongQuickDesignNearsTheArea(t *testing.T) {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
-	values, err := sim.LoadValues(filepath.Join(out, "graincode.csv"))
+	values, _, err := sim.ReadValuesFile(filepath.Join(out, "graincode.csv"))
 	require.NoError(t, err)
 	require.Len(t, values, 8)
 	for i, area := range values[:4] {

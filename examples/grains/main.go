@@ -80,9 +80,9 @@ func run(ctx context.Context, args []string) error {
 		Columns: []string{"rows", "bits", "bit_errors", "mean_rounds"},
 	}
 	for _, s := range []system{
-		{"onerow", oneRowDetector, concatenated(sccc.DecoderConfig{MaxIterations: 30}), 1, 0.86},
-		{"noniterative", twoRows, concatenated(sccc.DecoderConfig{MaxIterations: 30}), 1, 0.86},
-		{"iterative", twoRows, concatenated(sccc.DecoderConfig{MaxIterations: 8, Gaussian: model}), 30, 0.85},
+		{"onerow", oneRowDetector, concatenated(sccc.DecoderConfig{Iterations: 30}), 1, 0.86},
+		{"noniterative", twoRows, concatenated(sccc.DecoderConfig{Iterations: 30}), 1, 0.86},
+		{"iterative", twoRows, concatenated(sccc.DecoderConfig{Iterations: 8, Gaussian: model}), 30, 0.85},
 		{"best", enoughRows, designed, 20, 0.935},
 	} {
 		density.Curves = append(density.Curves, sim.ValueCurve{Name: s.name, Compute: s.density(study)})
@@ -109,16 +109,16 @@ func (s system) link(ch *channel.FourGrain, c code, page *pipeline.Interleaver) 
 	if err != nil {
 		return nil, err
 	}
-	link, err := pipeline.NewLink(c, page, ch, receiver)
+	link, err := pipeline.NewLink(c, page, ch, receiver, pipeline.LinkConfig{})
 	return link.Trial, err
 }
 
 func oneRowDetector(ch *channel.FourGrain) (detector.Detector, error) {
-	return detector.NewFourGrainOneRow(ch)
+	return detector.NewFourGrainOneRow(ch, detector.FourGrainOneRowConfig{})
 }
 
 func printedDetector(ch *channel.FourGrain) (detector.Detector, error) {
-	return detector.NewFourGrainPrinted(ch)
+	return detector.NewFourGrainAsPrinted(ch, detector.FourGrainAsPrintedConfig{})
 }
 
 func stripDetector(rows func(p2 float64) int) func(*channel.FourGrain) (detector.Detector, error) {

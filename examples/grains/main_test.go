@@ -47,7 +47,7 @@ func TestLongDensities(t *testing.T) {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
-	values, err := sim.LoadValues(filepath.Join(out, "grains-density.csv"))
+	values, _, err := sim.ReadValuesFile(filepath.Join(out, "grains-density.csv"))
 	require.NoError(t, err)
 	for p2, leastBest := range map[float64]float64{0: 0.70, 0.25: 0.56, 0.5: 0.70} {
 		y := map[string]float64{}

@@ -29,7 +29,7 @@ func llrFigure(rng *rand.Rand) (sim.ValueFigure, error) {
 	if err != nil {
 		return fig, err
 	}
-	det, err := detector.NewFourGrainPrinted(ch)
+	det, err := detector.NewFourGrainAsPrinted(ch, detector.FourGrainAsPrintedConfig{})
 	if err != nil {
 		return fig, err
 	}

@@ -22,7 +22,7 @@ func (s system) density(study *sim.Study) func(context.Context, float64, *sim.Jo
 		if err != nil {
 			return sim.Value{}, err
 		}
-		guess, err := s.guessRows(ch, job)
+		guess, err := s.guessRows(ctx, ch, job)
 		if err != nil {
 			return sim.Value{}, err
 		}
@@ -79,7 +79,7 @@ func fewest(guess, stride int, probe, full func(rows int) (int, error)) (int, er
 }
 
 // guessRows predicts the answer from the detector's EXIT curve.
-func (s system) guessRows(ch *channel.FourGrain, job *sim.Job) (int, error) {
+func (s system) guessRows(ctx context.Context, ch *channel.FourGrain, job *sim.Job) (int, error) {
 	det, err := s.newDetector(ch)
 	if err != nil {
 		return 0, err
@@ -88,7 +88,7 @@ func (s system) guessRows(ch *channel.FourGrain, job *sim.Job) (int, error) {
 	if s.rounds > 1 {
 		prior = 0.5
 	}
-	exit, err := capacity.DetectorEXIT(ch, det, 256, pageCols, []float64{prior}, job.Rand, capacity.EXITConfig{Bits: 1})
+	exit, err := capacity.DetectorEXIT(ctx, ch, det, 256, pageCols, []float64{prior}, job.Rand, capacity.EXITConfig{Bits: 1})
 	if err != nil {
 		return 0, err
 	}

@@ -43,7 +43,7 @@ func run(ctx context.Context, args []string) error {
 	})
 	// A lower and an upper curve draw the same pages, so their gap is not blurred.
 	curve := func(name string, side int, upper, onGrains bool) sim.ValueCurve {
-		return sim.ValueCurve{Name: name, Compute: func(_ context.Context, trackWidth float64, job *sim.Job) (sim.Value, error) {
+		return sim.ValueCurve{Name: name, Compute: func(ctx context.Context, trackWidth float64, job *sim.Job) (sim.Value, error) {
 			s, err := systems(trackWidth)
 			if err != nil {
 				return sim.Value{}, err
@@ -53,7 +53,7 @@ func run(ctx context.Context, args []string) error {
 			if onGrains {
 				model, cfg.Channel = s.equalizedModel, s.equalized
 			}
-			bounds, err := capacity.PageRates(model, side, side, study.Rand(fmt.Sprint("pages of ", side)), cfg)
+			bounds, err := capacity.PageRates(ctx, model, side, side, study.Rand(fmt.Sprint("pages of ", side)), cfg)
 			rate := bounds.Lower
 			if upper {
 				rate = bounds.Upper

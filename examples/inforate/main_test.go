@@ -17,7 +17,7 @@ func TestLongBoundsCloseInAndRiseWithTrackWidth(t *testing.T) {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out, "-x", "10,20"}))
-	values, err := sim.LoadValues(filepath.Join(out, "inforate.csv"))
+	values, _, err := sim.ReadValuesFile(filepath.Join(out, "inforate.csv"))
 	require.NoError(t, err)
 	at := map[float64]map[string]sim.Value{10: {}, 20: {}}
 	for _, v := range values {

@@ -13,12 +13,12 @@ import (
 // loop needs, at 2.5 dB.
 func exitChart(code *ldpc.Code) sim.Figure {
 	gives := func(name string, s system) sim.ValueCurve {
-		return sim.ValueCurve{Name: name, Compute: func(_ context.Context, prior float64, job *sim.Job) (sim.Value, error) {
+		return sim.ValueCurve{Name: name, Compute: func(ctx context.Context, prior float64, job *sim.Job) (sim.Value, error) {
 			ch, det, err := s.at(2.5, code.Rate())
 			if err != nil {
 				return sim.Value{}, err
 			}
-			curve, err := capacity.DetectorEXIT(ch, det, side, side, []float64{prior}, job.Rand, capacity.EXITConfig{})
+			curve, err := capacity.DetectorEXIT(ctx, ch, det, side, side, []float64{prior}, job.Rand, capacity.EXITConfig{})
 			if err != nil {
 				return sim.Value{}, err
 			}
@@ -26,7 +26,7 @@ func exitChart(code *ldpc.Code) sim.Figure {
 		}}
 	}
 	// The decoder's axes are swapped, so bisect for the input that gives x.
-	needs := func(_ context.Context, x float64, job *sim.Job) (sim.Value, error) {
+	needs := func(ctx context.Context, x float64, job *sim.Job) (sim.Value, error) {
 		if x <= 0 || x >= 1 {
 			return sim.Value{}, sim.ErrNoValue
 		}
@@ -36,7 +36,7 @@ func exitChart(code *ldpc.Code) sim.Figure {
 		}
 		y := 0.5
 		for step := 0.25; step > 0.001; step /= 2 {
-			curve, err := capacity.DecoderEXIT(code, dec, []float64{y}, job.Rand, capacity.EXITConfig{Bits: 80_000})
+			curve, err := capacity.DecoderEXIT(ctx, code, dec, []float64{y}, job.Rand, capacity.EXITConfig{Bits: 80_000})
 			if err != nil {
 				return sim.Value{}, err
 			}

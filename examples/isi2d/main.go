@@ -37,7 +37,9 @@ func with[D detector.Detector, C any](build func(*channel.Model, C) (D, error), 
 }
 
 var (
-	noISI       = system{tdmr.Track([]float64{1}), func(m *channel.Model) (detector.Detector, error) { return detector.NewMemoryless(m) }}
+	noISI = system{tdmr.Track([]float64{1}), func(m *channel.Model) (detector.Detector, error) {
+		return detector.NewMemoryless(m, detector.MemorylessConfig{})
+	}}
 	wiener      = with(equalizer.NewSoftMMSE, equalizer.SoftMMSEConfig{})
 	wienerFixed = with(equalizer.NewSoftMMSE, equalizer.SoftMMSEConfig{FixedFilter: true})
 	rowByRow    = with(detector.NewZeroForcingRows, detector.ZeroForcingRowsConfig{})
@@ -67,7 +69,7 @@ func uncoded(name string, s system) sim.Curve {
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewUncodedLink(side, side, ch, det)
+		link, err := pipeline.NewUncodedLink(side, side, ch, det, pipeline.LinkConfig{})
 		return link.Trial, err
 	}}
 }
@@ -83,7 +85,7 @@ func run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	raster, err := pipeline.NewRaster(side, side)
+	raster, err := pipeline.NewRasterInterleaver(side, side)
 	if err != nil {
 		return err
 	}
@@ -103,7 +105,7 @@ func run(ctx context.Context, args []string) error {
 			if err != nil {
 				return nil, err
 			}
-			link, err := pipeline.NewLink(code, raster, ch, rx)
+			link, err := pipeline.NewLink(code, raster, ch, rx, pipeline.LinkConfig{})
 			return link.Trial, err
 		}
 		return sim.Curve{Name: name, NewTrial: trial, X: sim.Range(from, 0.1, from+0.65), QuickX: sim.Range(from, 0.2, from+0.65)}

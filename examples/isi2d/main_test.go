@@ -14,7 +14,7 @@ import (
 func measure(t *testing.T, figure string, args ...string) []sim.Point {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), append(args, "-out", out, "-figure", figure)))
-	points, err := sim.LoadPoints(filepath.Join(out, figure+".csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, figure+".csv"))
 	require.NoError(t, err)
 	return points
 }

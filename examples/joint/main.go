@@ -76,7 +76,7 @@ func run(ctx context.Context, args []string) error {
 	small.Curves, large.Curves = page.curves(read), sector.curves(read)
 	if *regions {
 		curve := page.curve("regions", read, func(model *channel.Model) (pipeline.Receiver, error) {
-			return pipeline.NewRegionJoint(model, page.code, page.layout, pipeline.RegionJointConfig{Solver: gbp.Config{Tolerance: 1e-3}})
+			return pipeline.NewRegionJoint(model, page.code, page.layout, pipeline.RegionJointConfig{Solver: gbp.SolverConfig{Tolerance: 1e-3}})
 		})
 		curve.Stop, curve.QuickStop = sim.Stop{Errors: 30, Frames: 300}, sim.Stop{Frames: 2}
 		small.Curves = append(small.Curves, curve)
@@ -90,7 +90,7 @@ func (p codedPage) curves(read readChannel) []sim.Curve {
 		p.curve("turbo-cold", read, p.turbo(10, pipeline.TurboConfig{Rounds: 6, ColdDetector: true, ColdDecoder: true})),
 		p.curve("turbo-warm", read, p.turbo(1, pipeline.TurboConfig{Rounds: rounds})),
 		p.curve("joint", read, func(model *channel.Model) (pipeline.Receiver, error) {
-			return pipeline.NewJoint(model, p.code, p.layout, pipeline.JointConfig{Rounds: rounds, EarlyStop: p.earlyStop})
+			return pipeline.NewJoint(model, p.code, p.layout, pipeline.JointConfig{Rounds: rounds, NoEarlyStop: !p.earlyStop})
 		}),
 	}
 }
@@ -104,9 +104,9 @@ func (p codedPage) turbo(iterations int, cfg pipeline.TurboConfig) newReceiver {
 		if err != nil {
 			return nil, err
 		}
-		dec, err := pipeline.NewDecoderBank(func() (*ldpc.BPDecoder, error) {
+		dec, err := ldpc.NewDecoderBank(func() (*ldpc.BPDecoder, error) {
 			return ldpc.NewBPDecoder(p.code, ldpc.DecoderConfig{Rule: ldpc.SumProduct, Iterations: iterations, NoEarlyStop: !p.earlyStop})
-		}, p.words)
+		}, p.words, ldpc.DecoderBankConfig{})
 		if err != nil {
 			return nil, err
 		}
@@ -124,11 +124,11 @@ func (p codedPage) curve(name string, read readChannel, build newReceiver) sim.C
 		if err != nil {
 			return nil, err
 		}
-		enc, err := pipeline.NewEncoderBank(p.code, p.words)
+		enc, err := ldpc.NewEncoderBank(p.code, p.words)
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewLink(enc, p.layout, front.channel, rx)
+		link, err := pipeline.NewLink(enc, p.layout, front.channel, rx, pipeline.LinkConfig{})
 		if err != nil {
 			return nil, err
 		}

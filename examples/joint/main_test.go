@@ -16,6 +16,7 @@ import (
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/detector"
 	"github.com/gotdmr/tdmr/gbp"
+	"github.com/gotdmr/tdmr/ldpc"
 	"github.com/gotdmr/tdmr/pipeline"
 	"github.com/gotdmr/tdmr/sim"
 )
@@ -29,7 +30,7 @@ func long(t *testing.T) {
 func sweep(t *testing.T, figure string, args ...string) []sim.Point {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), append(args, "-figure", figure, "-out", out, "-workers", "1")))
-	points, err := sim.LoadPoints(filepath.Join(out, figure+".csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, figure+".csv"))
 	require.NoError(t, err)
 	return points
 }
@@ -75,11 +76,11 @@ func TestLongBothJointForms(t *testing.T) {
 	require.NoError(t, err)
 	front, err := mildMask(7)
 	require.NoError(t, err)
-	joint, err := pipeline.NewJoint(front.model, page.code, page.layout, pipeline.JointConfig{})
+	joint, err := pipeline.NewJoint(front.model, page.code, page.layout, pipeline.JointConfig{NoEarlyStop: true})
 	require.NoError(t, err)
-	reference, err := pipeline.NewRegionJoint(front.model, page.code, page.layout, pipeline.RegionJointConfig{Solver: gbp.Config{Tolerance: 1e-3}})
+	reference, err := pipeline.NewRegionJoint(front.model, page.code, page.layout, pipeline.RegionJointConfig{Solver: gbp.SolverConfig{Tolerance: 1e-3}})
 	require.NoError(t, err)
-	enc, err := pipeline.NewEncoderBank(page.code, page.words)
+	enc, err := ldpc.NewEncoderBank(page.code, page.words)
 	require.NoError(t, err)
 
 	det, err := detector.NewGBP(front.model, detector.GBPConfig{})

@@ -33,6 +33,6 @@ func interleavedPage() (codedPage, error) {
 }
 
 func sectorPage() (codedPage, error) {
-	layout, err := pipeline.NewRaster(128, 256)
+	layout, err := pipeline.NewRasterInterleaver(128, 256)
 	return codedPage{code: ldpc2d.Recommended().LDPC(), words: 1, layout: layout, earlyStop: true}, err
 }

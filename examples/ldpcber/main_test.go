@@ -18,7 +18,7 @@ import (
 func sweep(t *testing.T, args ...string) []sim.Point {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), append(args, "-out", out)))
-	points, err := sim.LoadPoints(filepath.Join(out, "ldpcber.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "ldpcber.csv"))
 	require.NoError(t, err)
 	return points
 }

@@ -75,7 +75,7 @@ func drawResponses(context.Context, *rand.Rand) (sim.Drawing, error) {
 
 // rateCurve is the information rate of (1-D)^m (1+D)^n, with its 95% interval.
 func rateCurve(name string, m, n int) sim.ValueCurve {
-	return sim.ValueCurve{Name: name, Compute: func(_ context.Context, snr float64, job *sim.Job) (sim.Value, error) {
+	return sim.ValueCurve{Name: name, Compute: func(ctx context.Context, snr float64, job *sim.Job) (sim.Value, error) {
 		mask, err := channel.PartialResponse(m, n)
 		if err != nil {
 			return sim.Value{}, err
@@ -84,7 +84,7 @@ func rateCurve(name string, m, n int) sim.ValueCurve {
 		if err != nil {
 			return sim.Value{}, err
 		}
-		e, err := capacity.TrackRate(model, model, job.Rand, capacity.TrackRateConfig{})
-		return sim.Value{Y: e.Rate, Low: e.Rate - 1.96*e.StdErr, High: e.Rate + 1.96*e.StdErr}, err
+		e, err := capacity.TrackRate(ctx, model, model, job.Rand, capacity.TrackRateConfig{})
+		return sim.Value{Y: e.Value, Low: e.Low, High: e.High}, err
 	}}
 }

@@ -16,7 +16,7 @@ import (
 func requireOrder(t *testing.T, figure string, args []string, worstFirst ...string) {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), append(args, "-figure", figure, "-errors", "1000", "-out", out)))
-	points, err := sim.LoadPoints(filepath.Join(out, figure+".csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, figure+".csv"))
 	require.NoError(t, err)
 	for i, name := range worstFirst[1:] {
 		worse, better := sim.Select(points, worstFirst[i])[0].BER, sim.Select(points, name)[0].BER
@@ -48,7 +48,7 @@ func TestLongRates(t *testing.T) {
 	long(t)
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-figure", "prml-rates", "-x", "4", "-out", out}))
-	values, err := sim.LoadValues(filepath.Join(out, "prml-rates.csv"))
+	values, _, err := sim.ReadValuesFile(filepath.Join(out, "prml-rates.csv"))
 	require.NoError(t, err)
 	require.Len(t, values, 3)
 	for _, v := range values {

@@ -25,7 +25,7 @@ func (d *drive) band(snr float64) (ch channel.Channel, written []tdmr.Bits, read
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	if ch, err = channel.NewShingled(medium, weights); err != nil {
+	if ch, err = channel.NewShingled(medium, weights, channel.ShingledConfig{}); err != nil {
 		return nil, nil, nil, err
 	}
 	written, read, err = channel.Record(ch, 8, 2, sectorBits, d.study.Rand("training"))
@@ -37,7 +37,7 @@ func bandTrial(equalized channel.Channel, det detector.Detector) (sim.Trial, err
 	if err != nil {
 		return nil, err
 	}
-	link, err := pipeline.NewUncodedLink(2, sectorBits, padded, det)
+	link, err := pipeline.NewUncodedLink(2, sectorBits, padded, det, pipeline.LinkConfig{})
 	return link.Trial, err
 }
 

@@ -91,7 +91,7 @@ func detectorCurves(chains func(snr float64) (chain, error)) []sim.Curve {
 			if err != nil {
 				return nil, err
 			}
-			link, err := pipeline.NewUncodedLink(1, sectorBits, c, det)
+			link, err := pipeline.NewUncodedLink(1, sectorBits, c, det, pipeline.LinkConfig{})
 			return link.Trial, err
 		}}
 	}
@@ -135,7 +135,7 @@ func (d *drive) turboCurve(name string, rounds int, chains func(snr float64) (ch
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewLink(code, il, c, rx)
+		link, err := pipeline.NewLink(code, il, c, rx, pipeline.LinkConfig{})
 		return link.Trial, err
 	}}
 }

@@ -74,7 +74,7 @@ func uncoded(snr float64) (sim.Trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	link, err := pipeline.NewUncodedLink(rows, cols, isi, det)
+	link, err := pipeline.NewUncodedLink(rows, cols, isi, det, pipeline.LinkConfig{})
 	return link.Trial, err
 }
 
@@ -87,7 +87,7 @@ func turbo(code *ldpc.Code, snr float64) (sim.Trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	raster, err := pipeline.NewRaster(rows, cols)
+	raster, err := pipeline.NewRasterInterleaver(rows, cols)
 	if err != nil {
 		return nil, err
 	}
@@ -95,6 +95,6 @@ func turbo(code *ldpc.Code, snr float64) (sim.Trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	link, err := pipeline.NewLink(code, raster, isi, receiver)
+	link, err := pipeline.NewLink(code, raster, isi, receiver, pipeline.LinkConfig{})
 	return link.Trial, err
 }

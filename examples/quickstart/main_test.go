@@ -16,7 +16,7 @@ func TestQuickFigure(t *testing.T) {
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
 	require.FileExists(t, filepath.Join(out, "quickstart.svg"))
 	require.FileExists(t, filepath.Join(out, "quickstart.png"))
-	points, err := sim.LoadPoints(filepath.Join(out, "quickstart.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "quickstart.csv"))
 	require.NoError(t, err)
 
 	// No detector beats the matched-filter bound, and this one is within 1.5 dB

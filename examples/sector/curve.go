@@ -38,7 +38,7 @@ func rsFigure() (sim.RateFigure, error) {
 }
 
 func rsTrial(code *rs.Code[byte], sigma float64) (sim.Trial, error) {
-	awgn, err := channel.NewAWGN(sigma)
+	awgn, err := channel.NewAWGN(sigma, channel.AWGNConfig{})
 	decoder, data, word := code.NewDecoder(), make([]byte, code.K()), make([]byte, code.N())
 	track, y := make([]uint8, 8*code.N()), tdmr.Samples{}
 	return func(rng *rand.Rand) (out sim.Outcome, err error) {

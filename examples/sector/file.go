@@ -34,7 +34,7 @@ func newDrive(snr float64, burst int) (*drive, error) {
 	if burst < 0 || burst > f.trackLen() {
 		return nil, fmt.Errorf("-burst is %d, want 0 to %d", burst, f.trackLen())
 	}
-	awgn, err := channel.NewAWGN(channel.SigmaFromSNR(snr, 1))
+	awgn, err := channel.NewAWGN(channel.SigmaFromSNR(snr, 1), channel.AWGNConfig{})
 	if err != nil {
 		return nil, fmt.Errorf("-snr: %w", err)
 	}

@@ -61,7 +61,7 @@ func newRecorder(study *sim.Study, density, head float64, coded, shrink bool) (r
 	}
 	r = new(recorder)
 	if coded {
-		if r.code, err = modulation.NewPageCode(modulation.NoIsolatedBit, side, side, modulation.PageConfig{}); err != nil {
+		if r.code, err = modulation.NewPageCode(modulation.NoIsolatedBit, side, side, modulation.PageCodeConfig{}); err != nil {
 			return nil, err
 		}
 	}
@@ -100,7 +100,7 @@ func newRecorder(study *sim.Study, density, head float64, coded, shrink bool) (r
 func (r *recorder) randomPage(page *tdmr.Bits, data []uint8, rng *rand.Rand) error {
 	tdmr.RandomBits(data, rng)
 	if r.code != nil {
-		return r.code.Encode(page, data[:r.code.DataLen()])
+		return r.code.Encode(page, data[:r.code.K()])
 	}
 	err := page.Resize(side, side)
 	copy(page.Data, data)

@@ -111,7 +111,7 @@ func TestBadFlags(t *testing.T) {
 func measure(t *testing.T, figure string, args ...string) []sim.Point {
 	dir := t.TempDir()
 	require.NoError(t, run(t.Context(), append(args, "-quick", "-out", dir, "-figure", "sector-"+figure)))
-	points, err := sim.LoadPoints(filepath.Join(dir, "sector-"+figure+".csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(dir, "sector-"+figure+".csv"))
 	require.NoError(t, err)
 	return points
 }

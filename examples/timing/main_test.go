@@ -17,7 +17,7 @@ func rates(t *testing.T, figure string, args ...string) []sim.Point {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), append(args, "-figure", figure, "-out", out)))
-	points, err := sim.LoadPoints(filepath.Join(out, figure+".csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, figure+".csv"))
 	require.NoError(t, err)
 	return points
 }

@@ -42,7 +42,7 @@ func newFrontEnd(mask tdmr.Samples, snr float64, rows, cols int, drift timing.Dr
 	if f.format, err = timing.NewFormat(mask, sigma, rows, cols, timing.FormatConfig{Oversampling: oversampling, Rolloff: rolloff}); err != nil {
 		return f, err
 	}
-	if f.channel, err = timing.NewChannel(f.format, drift); err != nil {
+	if f.channel, err = timing.NewChannel(f.format, drift, timing.ChannelConfig{}); err != nil {
 		return f, err
 	}
 	f.reader, err = timing.NewInterpolator(f.format, filters)
@@ -76,7 +76,7 @@ func curve(k scheme, at func(x float64) setting) sim.Curve {
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewUncodedLink(side, side, ch, rx)
+		link, err := pipeline.NewUncodedLink(side, side, ch, rx, pipeline.LinkConfig{})
 		return link.Trial, err
 	}}
 }
@@ -112,7 +112,7 @@ func (f frontEnd) receiver(k scheme, walk float64) (channel.Channel, receiver, e
 		rx, err := timing.NewJoint(f.reader, timing.Shift{Row: walk, Col: walk}, det, timing.JointConfig{})
 		return ch, rx, err
 	}
-	rx, buildErr := timing.NewReceiver(f.reader, recoverer, det)
+	rx, buildErr := timing.NewSynchronized(f.reader, recoverer, det, timing.SynchronizedConfig{})
 	return ch, rx, cmp.Or(err, buildErr)
 }
 

@@ -55,7 +55,7 @@ func (s setting) drawTracking(_ context.Context, rng *rand.Rand) (sim.Drawing, e
 		for i, want := range truth.Data {
 			miss.Data[i] -= want.Col
 		}
-		panels = append(panels, chart.Heatmap{Title: "Error of " + string(k), XLabel: "column", YLabel: "row", Page: miss, Scale: chart.Range{Min: -0.2, Max: 0.2}})
+		panels = append(panels, chart.Heatmap{Title: "Error of " + string(k), XLabel: "column", YLabel: "row", Page: miss, Scale: chart.Extent{Min: -0.2, Max: 0.2}})
 	}
 	return chart.Panels{Cols: 2, Panels: panels}, nil
 }

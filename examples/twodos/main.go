@@ -45,7 +45,7 @@ func uncoded(schedule detector.GraphSchedule, sweeps int) sim.Curve {
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewUncodedLink(100, 100, model, det)
+		link, err := pipeline.NewUncodedLink(100, 100, model, det, pipeline.LinkConfig{})
 		return link.Trial, err
 	}}
 }
@@ -61,7 +61,7 @@ func coded(name string, side, degree int, schedule detector.GraphSchedule, round
 			return nil, err
 		}
 		model, modelErr := twodos(snr, 1-3/float64(degree))
-		raster, err := pipeline.NewRaster(side, side)
+		raster, err := pipeline.NewRasterInterleaver(side, side)
 		if err := cmp.Or(modelErr, err); err != nil {
 			return nil, err
 		}
@@ -71,7 +71,7 @@ func coded(name string, side, degree int, schedule detector.GraphSchedule, round
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewLink(code, raster, model, rx)
+		link, err := pipeline.NewLink(code, raster, model, rx, pipeline.LinkConfig{})
 		return link.Trial, err
 	}}
 }
@@ -119,5 +119,5 @@ func run(ctx context.Context, args []string) error {
 		fig4.Curves = append(fig4.Curves, curve)
 	}
 
-	return study.Run(ctx, fig3("iterations", detector.Serial, 24), fig3("flooding", detector.PrintedFlooding, 30), fig4, thresholds(study))
+	return study.Run(ctx, fig3("iterations", detector.Serial, 24), fig3("flooding", detector.FloodingAsPrinted, 30), fig4, thresholds(study))
 }

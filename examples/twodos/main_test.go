@@ -13,7 +13,7 @@ import (
 func TestEachRoundLowersTheErrorRate(t *testing.T) {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-out", out, "-figure", "twodos-iterations", "-curves", "^coded-[135]", "-x", "14", "-frames", "5"}))
-	points, err := sim.LoadPoints(filepath.Join(out, "twodos-iterations.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "twodos-iterations.csv"))
 	require.NoError(t, err)
 	require.Less(t, points[1].BER.Value, points[0].BER.Value/2)
 	require.Less(t, points[2].BER.Value, points[1].BER.Value/2)
@@ -28,7 +28,7 @@ func TestLongThresholdsAgreeWithDecodingAndTableII(t *testing.T) {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out, "-figure", "twodos-thresholds", "-curves", "^(table|serial|decoding)$", "-x", "4,5,6,9,12,15,30"}))
-	values, err := sim.LoadValues(filepath.Join(out, "twodos-thresholds.csv"))
+	values, _, err := sim.ReadValuesFile(filepath.Join(out, "twodos-thresholds.csv"))
 	require.NoError(t, err)
 	variance := map[string]map[float64]float64{"table": {}, "serial": {}, "decoding": {}}
 	for _, v := range values {

@@ -75,7 +75,7 @@ func run(ctx context.Context, args []string) error {
 			QuickX: sim.Range(10, 5, 25), QuickStop: sim.Stop{Frames: 8},
 			Curves: []sim.Curve{
 				curve("threshold", fullResponse, func(f *frontEnd) (detector.Detector, error) {
-					return detector.NewMemoryless(f.linear)
+					return detector.NewMemoryless(f.linear, detector.MemorylessConfig{})
 				}),
 				curve("sova", partialResponse, func(f *frontEnd) (detector.Detector, error) {
 					return detector.NewSOVA2D(f.linear, detector.SOVA2DConfig{})
@@ -87,7 +87,7 @@ func run(ctx context.Context, args []string) error {
 					return detector.NewRowColumn(f.trained, detector.RowColumnConfig{})
 				}),
 				curve("gbp", partialResponse, func(f *frontEnd) (detector.Detector, error) {
-					return detector.NewGBP(f.trained, detector.GBPConfig{Passes: 20, Tolerance: 1e-2})
+					return detector.NewGBP(f.trained, detector.GBPConfig{Iterations: 20, Tolerance: 1e-2})
 				}),
 			},
 		})
@@ -137,7 +137,7 @@ func curve(name string, front func(snr float64) (*frontEnd, error), build func(*
 		if err != nil {
 			return nil, err
 		}
-		link, err := pipeline.NewUncodedLink(rows, cols, f.equalized, det)
+		link, err := pipeline.NewUncodedLink(rows, cols, f.equalized, det, pipeline.LinkConfig{})
 		if err != nil {
 			return nil, err
 		}

@@ -24,7 +24,7 @@ func TestLongDetectorsKeepTheirOrder(t *testing.T) {
 	}
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out, "-figure", "voronoi", "-x", "15,25"}))
-	points, err := sim.LoadPoints(filepath.Join(out, "voronoi.csv"))
+	points, err := sim.ReadPointsFile(filepath.Join(out, "voronoi.csv"))
 	require.NoError(t, err)
 	assert.InDelta(t, math.Log(2e-3), math.Log(sim.Select(points, "threshold")[0].BER.Value), math.Log(1.25))
 	for _, curve := range []string{"sova-ddnp", "rowcol", "gbp"} {

@@ -51,7 +51,7 @@ func drawReadBack(headWidth float64, rng *rand.Rand) (sim.Drawing, error) {
 		written,
 		chart.Heatmap{
 			Title: "Read-back", XLabel: downTrack, YLabel: crossTrack, Page: y, HideScale: true,
-			XRange: written.XRange, YRange: written.YRange, Scale: chart.Range{Min: -1, Max: 1},
+			XRange: written.XRange, YRange: written.YRange, Scale: chart.Extent{Min: -1, Max: 1},
 		},
 	}}, nil
 }
@@ -93,6 +93,6 @@ func drawGrains(title string, medium *channel.Medium, x tdmr.Bits, magnetised bo
 	}
 	return chart.Polygons{
 		Title: title, XLabel: downTrack, YLabel: crossTrack, YDown: true,
-		XRange: chart.Range{Max: length}, YRange: chart.Range{Max: width}, Shapes: append(grains, marks...),
+		XRange: chart.Extent{Max: length}, YRange: chart.Extent{Max: width}, Shapes: append(grains, marks...),
 	}
 }

@@ -19,7 +19,7 @@ func magnetic(sigma float64, cfg channel.MagneticConfig) *channel.Magnetic {
 }
 
 func shingled(sigma float64) channel.Channel {
-	return must(channel.NewShingled(magnetic(sigma, channel.MagneticConfig{}), must(channel.ReaderWeights(2, 1, 0, 1))))
+	return must(channel.NewShingled(magnetic(sigma, channel.MagneticConfig{}), must(channel.ReaderWeights(2, 1, 0, 1)), channel.ShingledConfig{}))
 }
 
 var voronoi = sync.OnceValue(func() *channel.Voronoi {
@@ -49,22 +49,26 @@ func channels() []channelCase {
 	twoRows := channelCase{shapes: twoTrackShapes, unfit: []shape{{1, 9}, {3, 9}}}
 	defective := channelCase{shapes: []shape{{5, 7}, {19, 21}, {2, 3}}, unfit: []shape{{1, 5}}, exclusive: true}
 
-	add("AWGN", pages, func(sigma float64) channel.Channel { return must(channel.NewAWGN(sigma)) })
+	add("AWGN", pages, func(sigma float64) channel.Channel { return must(channel.NewAWGN(sigma, channel.AWGNConfig{})) })
 	add("ISI", pages, isi)
 	add("Model", pages, func(sigma float64) channel.Channel { return linear(mask3x3, sigma, 1) })
-	add("Banded", pages, func(sigma float64) channel.Channel { return must(channel.NewBanded(isi(sigma), 3)) })
+	add("Banded", pages, func(sigma float64) channel.Channel {
+		return must(channel.NewBanded(isi(sigma), 3, channel.BandedConfig{}))
+	})
 	add("Padded", pages, func(sigma float64) channel.Channel {
 		return must(channel.NewPadded(magnetic(sigma, channel.MagneticConfig{Oversampling: 2}), 5, channel.PaddedConfig{}))
 	})
 	add("Asperities", pages, func(sigma float64) channel.Channel {
-		return must(channel.NewAsperities(isi(sigma), channel.Asperity{Amplitude: 1, Rise: 1, Decay: 3}, 0.1))
+		return must(channel.NewAsperities(isi(sigma), channel.Asperity{Amplitude: 1, Rise: 1, Decay: 3}, 0.1, channel.AsperitiesConfig{}))
 	})
 	add("Patterned", pages, func(sigma float64) channel.Channel {
 		writer := channel.WriteErrors{Slip: 0.01, Fused: 0.01, Overwrite: 0.01, Flip: 0.01}
-		return must(channel.NewPatterned(writer, isi(sigma)))
+		return must(channel.NewPatterned(writer, isi(sigma), channel.PatternedConfig{}))
 	})
 	heat := must(channel.NewHeatAssisted(channel.HeatAssistedConfig{}))
-	add("Patterned by heat", pages, func(sigma float64) channel.Channel { return must(channel.NewPatterned(heat, isi(sigma))) })
+	add("Patterned by heat", pages, func(sigma float64) channel.Channel {
+		return must(channel.NewPatterned(heat, isi(sigma), channel.PatternedConfig{}))
+	})
 	add("FourGrain", pages, func(float64) channel.Channel { return fourGrain() })
 	add("FourGrain greedy", pages, func(float64) channel.Channel {
 		return must(channel.NewFourGrain(0.2, channel.FourGrainConfig{Tiling: channel.GreedyTiling}))
@@ -89,7 +93,7 @@ func channels() []channelCase {
 	// Under NRZI a data bit of 1 is a transition.
 	transition := func(y tdmr.Samples, row, col int) float64 { return -y.At(row, col) * y.At(row, max(col-1, 0)) }
 	add("Precoded", channelCase{shapes: trackShapes, level: transition}, func(sigma float64) channel.Channel {
-		return must(channel.NewPrecoded(must(channel.NewAWGN(sigma)), channel.NRZI, channel.PrecodedConfig{}))
+		return must(channel.NewPrecoded(must(channel.NewAWGN(sigma, channel.AWGNConfig{})), channel.NRZI, channel.PrecodedConfig{}))
 	})
 	for family, name := range []string{equalizer.Butterworth: "Butterworth", equalizer.LinearPhase: "linear phase"} {
 		add("Filtered "+name, tracks, func(sigma float64) channel.Channel {

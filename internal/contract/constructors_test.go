@@ -24,7 +24,7 @@ import (
 // nil in turn. The arguments that a line leaves out at its end are zero.
 func TestNilParts(t *testing.T) {
 	model, ch := linear(mask2x2, noisy, 0), isi(noisy)
-	code, il := quasiCyclic(), must(pipeline.NewRaster(6, 17))
+	code, il := quasiCyclic(), must(pipeline.NewRasterInterleaver(6, 17))
 	det, dec := must(detector.NewSOVA2D(model, detector.SOVA2DConfig{})), must(ldpc.NewBPDecoder(code, ldpc.DecoderConfig{}))
 	tiny := must(ldpc.FromRows(2, [][]int{{0, 1}}, ldpc.CodeConfig{}))
 	written, read := record(model, shape{24, 24})
@@ -50,7 +50,7 @@ func TestNilParts(t *testing.T) {
 		{detector.NewExactMAP, model},
 		{detector.NewFourGrain, fourGrain()},
 		{detector.NewFourGrainOneRow, fourGrain()},
-		{detector.NewFourGrainPrinted, fourGrain()},
+		{detector.NewFourGrainAsPrinted, fourGrain()},
 		{detector.NewGBP, model},
 		{detector.NewJointTracks, twoTracks(noisy)},
 		{detector.NewMemoryless, linear(tdmr.Track([]float64{1}), noisy, 0)},
@@ -65,13 +65,13 @@ func TestNilParts(t *testing.T) {
 		{equalizer.NewSoftMMSE, model},
 		{pipeline.NewJTED, model},
 		{timing.NewJoint, interpolator(format), slightWalk, det},
-		{timing.NewReceiver, interpolator(format), timing.FreeRunning{}, det},
+		{timing.NewSynchronized, interpolator(format), timing.FreeRunning{}, det},
 
 		{ldpc.NewBPDecoder, code},
 		{ldpc.NewBatchDecoder, code},
 		{ldpc.NewCosetDecoder, must(ldpc.NewCoset(code, make([]uint8, code.N())))},
 		{ldpc2d.NewDecoder, must(ldpc2d.Raster(code, 6, 17))},
-		{pipeline.NewDecoderBank[ldpc.Decoder], func() (ldpc.Decoder, error) { return dec, nil }, 2},
+		{ldpc.NewDecoderBank[ldpc.Decoder], func() (ldpc.Decoder, error) { return dec, nil }, 2},
 		{sccc.NewConvolutionalDecoder, must(sccc.NewConvolutional(8, generator, sccc.ConvolutionalConfig{}))},
 		{sccc.NewDecoder, must(sccc.New(8, testutil.Rand(1), sccc.Config{}))},
 
@@ -79,7 +79,7 @@ func TestNilParts(t *testing.T) {
 		{pipeline.NewFullGraph, model, code, il},
 		{pipeline.NewJoint, model, code, il},
 		{pipeline.NewLink, code, il, ch, must(pipeline.NewTurbo(det, dec, il, pipeline.TurboConfig{}))},
-		{pipeline.NewRegionJoint, model, tiny, must(pipeline.NewRaster(1, 2))},
+		{pipeline.NewRegionJoint, model, tiny, must(pipeline.NewRasterInterleaver(1, 2))},
 		{pipeline.NewTurbo, det, dec, il},
 		{pipeline.NewUncodedLink, 2, 2, ch, det},
 	} {

@@ -8,7 +8,6 @@ import (
 	"github.com/gotdmr/tdmr/internal/testutil"
 	"github.com/gotdmr/tdmr/ldpc"
 	"github.com/gotdmr/tdmr/ldpc2d"
-	"github.com/gotdmr/tdmr/pipeline"
 	"github.com/gotdmr/tdmr/sccc"
 )
 
@@ -48,18 +47,18 @@ func decoders() []decoderCase {
 	cfg := ldpc.DecoderConfig{Iterations: 10}
 	coset := must(ldpc.NewCoset(quasiCyclic(), shape{1, quasiCyclic().N()}.bits(1).Data))
 	add("CosetDecoder", coset, func() ldpc.Decoder { return must(ldpc.NewCosetDecoder(coset, cfg)) })
-	add("DecoderBank", must(pipeline.NewEncoderBank(quasiCyclic(), 3)), func() ldpc.Decoder {
-		return must(pipeline.NewDecoderBank(func() (*ldpc.BPDecoder, error) { return ldpc.NewBPDecoder(quasiCyclic(), cfg) }, 3))
+	add("DecoderBank", must(ldpc.NewEncoderBank(quasiCyclic(), 3)), func() ldpc.Decoder {
+		return must(ldpc.NewDecoderBank(func() (*ldpc.BPDecoder, error) { return ldpc.NewBPDecoder(quasiCyclic(), cfg) }, 3, ldpc.DecoderBankConfig{}))
 	})
-	native := must(ldpc2d.New(must(ldpc2d.RandomTable(ldpc2d.Shape{Tile: 8, Down: 2, Across: 3, Layers: 3}, testutil.Rand(1)))))
+	native := must(ldpc2d.New(must(ldpc2d.RandomTable(ldpc2d.Layout{Tile: 8, Down: 2, Across: 3, Layers: 3}, testutil.Rand(1)))))
 	add("ldpc2d native", native, func() ldpc.Decoder { return must(ldpc2d.NewDecoder(native, cfg)) })
 	dealt := must(ldpc2d.InterleaveAcross(unstructured(), 12, 16, testutil.Rand(1)))
 	add("ldpc2d interleaved", dealt, func() ldpc.Decoder { return must(ldpc2d.NewDecoder(dealt, cfg)) })
 
 	short := must(sccc.New(24, testutil.Rand(1), sccc.Config{Terminate: true, N: 130}))
 	long := must(sccc.New(1024, testutil.Rand(1), sccc.Config{N: 3000}))
-	for algorithm, name := range []string{sccc.LogMAP: "log-MAP", sccc.MaxLog: "max-log"} {
-		cfg := sccc.DecoderConfig{Algorithm: sccc.Algorithm(algorithm), MaxIterations: 4}
+	for algorithm, name := range []string{sccc.BCJR: "log-MAP", sccc.MaxLog: "max-log"} {
+		cfg := sccc.DecoderConfig{Method: sccc.Method(algorithm), Iterations: 4}
 		add("sccc "+name, short, func() ldpc.Decoder { return must(sccc.NewDecoder(short, cfg)) })
 		add("sccc fast "+name, long, func() ldpc.Decoder { return must(sccc.NewDecoder(long, cfg)) })
 	}

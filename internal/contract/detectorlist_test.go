@@ -65,23 +65,23 @@ func pageDetectors() []detectorCase {
 		[]detectorCase{
 			onModel("ColumnRow printed", mask2x2, 1, pageShapes, detector.NewColumnRow, detector.ColumnRowConfig{Schedule: detector.ColumnsOnceAsPrinted}),
 			onModel("SumProduct damped", mask2x2, 1, pageShapes, detector.NewSumProduct, detector.SumProductConfig{Schedule: detector.DampedFlooding}),
-			onModel("SumProduct printed", mask2x2, 1, pageShapes, detector.NewSumProduct, detector.SumProductConfig{Schedule: detector.PrintedFlooding}),
-			onModel("SOVA2D printed", mask2x2, 1, pageShapes, detector.NewSOVA2D, detector.SOVA2DConfig{Printed: true}),
+			onModel("SumProduct printed", mask2x2, 1, pageShapes, detector.NewSumProduct, detector.SumProductConfig{Schedule: detector.FloodingAsPrinted}),
+			onModel("SOVA2D printed", mask2x2, 1, pageShapes, detector.NewSOVA2D, detector.SOVA2DConfig{AsPrinted: true}),
 			onModel("SOVA2D predictive", mask2x2, 1, pageShapes, predictiveSOVA2D, detector.SOVA2DConfig{}),
 			onModel("SoftMMSE iterated", mask2x2, 1, pageShapes, equalizer.NewSoftMMSE, equalizer.SoftMMSEConfig{Rows: 3, Cols: 3, Iterations: 3, FixedFilter: true}),
 			onModel("JTED", mask2x2, 1, pageShapes, pipeline.NewJTED, pipeline.JTEDConfig{Iterations: 2, Equalizer: equalizer.SoftMMSEConfig{Rows: 3, Cols: 3}}),
 			{name: "Memoryless", shapes: pageShapes, build: func(sigma float64) (detector.Detector, channel.Channel) {
-				awgn := must(channel.NewAWGN(sigma))
-				return must(detector.NewMemoryless(must(awgn.Model()))), awgn
+				awgn := must(channel.NewAWGN(sigma, channel.AWGNConfig{}))
+				return must(detector.NewMemoryless(must(awgn.Model()), detector.MemorylessConfig{})), awgn
 			}},
 			{name: "Memoryless uneven", shapes: pageShapes, build: func(sigma float64) (detector.Detector, channel.Channel) {
 				model := must(channel.NewModel(channel.BoxStencil(1, 1), []float64{0, 2}, []float64{sigma * sigma, 2 * sigma * sigma}, channel.ModelConfig{}))
-				return must(detector.NewMemoryless(model)), model
+				return must(detector.NewMemoryless(model, detector.MemorylessConfig{})), model
 			}},
 			{name: "Banded", shapes: pageShapes, build: func(sigma float64) (detector.Detector, channel.Channel) {
 				model := linear(mask2x2, sigma, 0)
 				band := func() (detector.Detector, error) { return detector.NewRowBCJR(model, detector.RowBCJRConfig{}) }
-				return must(detector.NewBanded(band, 3)), must(channel.NewBanded(model, 3))
+				return must(detector.NewBanded(band, 3, detector.BandedConfig{})), must(channel.NewBanded(model, 3, channel.BandedConfig{}))
 			}},
 		},
 	)
@@ -160,7 +160,11 @@ func grainDetectors() []detectorCase {
 		onGrains("FourGrain", func(ch *channel.FourGrain) detector.Detector {
 			return must(detector.NewFourGrain(ch, detector.FourGrainConfig{}))
 		}),
-		onGrains("FourGrainOneRow", func(ch *channel.FourGrain) detector.Detector { return must(detector.NewFourGrainOneRow(ch)) }),
-		onGrains("FourGrainPrinted", func(ch *channel.FourGrain) detector.Detector { return must(detector.NewFourGrainPrinted(ch)) }),
+		onGrains("FourGrainOneRow", func(ch *channel.FourGrain) detector.Detector {
+			return must(detector.NewFourGrainOneRow(ch, detector.FourGrainOneRowConfig{}))
+		}),
+		onGrains("FourGrainAsPrinted", func(ch *channel.FourGrain) detector.Detector {
+			return must(detector.NewFourGrainAsPrinted(ch, detector.FourGrainAsPrintedConfig{}))
+		}),
 	}
 }

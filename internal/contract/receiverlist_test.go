@@ -32,11 +32,11 @@ func receivers() []receiverCase {
 		}},
 		{name: "Turbo cold", code: code, il: il, build: func(m *channel.Model) pipeline.Receiver {
 			det := must(equalizer.NewSoftMMSE(m, equalizer.SoftMMSEConfig{Rows: 3, Cols: 3}))
-			cfg := pipeline.TurboConfig{Rounds: 3, ColdDetector: true, ColdDecoder: true, Feedback: 0.7, NoEarlyStop: true}
+			cfg := pipeline.TurboConfig{Rounds: 3, ColdDetector: true, ColdDecoder: true, FeedbackWeight: 0.7, NoEarlyStop: true}
 			return must(pipeline.NewTurbo(det, decoder(ldpc.DecoderConfig{Arithmetic: ldpc.Float64}), il, cfg))
 		}},
 		{name: "Turbo sccc", code: serial, il: il, build: func(m *channel.Model) pipeline.Receiver {
-			dec := must(sccc.NewDecoder(serial, sccc.DecoderConfig{MaxIterations: 2}))
+			dec := must(sccc.NewDecoder(serial, sccc.DecoderConfig{Iterations: 2}))
 			return must(pipeline.NewTurbo(must(detector.NewSOVA2D(m, detector.SOVA2DConfig{})), dec, il, rounds))
 		}},
 		{name: "full graph", code: code, il: il, build: func(m *channel.Model) pipeline.Receiver {
@@ -50,11 +50,11 @@ func receivers() []receiverCase {
 				decoder(ldpc.DecoderConfig{Arithmetic: ldpc.Float32}), il, pipeline.DefectReceiverConfig{Turbo: rounds},
 			))
 		}},
-		{name: "Joint", code: must(pipeline.NewEncoderBank(code, 2)), il: twoWords, build: func(m *channel.Model) pipeline.Receiver {
-			return must(pipeline.NewJoint(m, code, twoWords, pipeline.JointConfig{Rounds: 5}))
+		{name: "Joint", code: must(ldpc.NewEncoderBank(code, 2)), il: twoWords, build: func(m *channel.Model) pipeline.Receiver {
+			return must(pipeline.NewJoint(m, code, twoWords, pipeline.JointConfig{Rounds: 5, NoEarlyStop: true}))
 		}},
 		{name: "RegionJoint", code: tiny, il: tinyIl, allocates: true, build: func(m *channel.Model) pipeline.Receiver {
-			return must(pipeline.NewRegionJoint(m, tiny, tinyIl, pipeline.RegionJointConfig{Solver: gbp.Config{Iterations: 200, Tolerance: 1e-4}}))
+			return must(pipeline.NewRegionJoint(m, tiny, tinyIl, pipeline.RegionJointConfig{Solver: gbp.SolverConfig{Iterations: 200, Tolerance: 1e-4}}))
 		}},
 	}
 }

@@ -43,7 +43,7 @@ func timedChannels() (cases []channelCase) {
 		cases = append(cases, channelCase{
 			name: "timing " + s.String(), shapes: []shape{s, s}, unfit: []shape{{s.rows + 1, s.cols}, {s.rows, s.cols - 1}},
 			build: func(sigma float64) channel.Channel {
-				return must(timing.NewChannel(timedFormat(s, sigma), drift(s, 0)))
+				return must(timing.NewChannel(timedFormat(s, sigma), drift(s, 0), timing.ChannelConfig{}))
 			},
 			level: func(y tdmr.Samples, row, col int) float64 {
 				return y.At(place(row+rows-s.rows, first.Row), place(col+cols-s.cols, first.Col))
@@ -59,18 +59,18 @@ func timedDetectors() []detectorCase {
 		return detectorCase{name: name, shapes: []shape{s}, fixed: true, quiet: []float64{1e-2, 1e-9, 1e-49}, build: func(sigma float64) (detector.Detector, channel.Channel) {
 			f := timedFormat(s, sigma)
 			inner := must(detector.NewRowBCJR(must(f.Model()), detector.RowBCJRConfig{}))
-			return build(interpolator(f), inner), must(timing.NewChannel(f, drift(s, phase)))
+			return build(interpolator(f), inner), must(timing.NewChannel(f, drift(s, phase), timing.ChannelConfig{}))
 		}}
 	}
 	return []detectorCase{
 		timed("timing free", timedTrack, 0, func(in *timing.Interpolator, det detector.Detector) detector.Detector {
-			return must(timing.NewReceiver(in, timing.FreeRunning{}, det))
+			return must(timing.NewSynchronized(in, timing.FreeRunning{}, det, timing.SynchronizedConfig{}))
 		}),
 		timed("timing TrackLoop", timedTrack, 0.3, func(in *timing.Interpolator, det detector.Detector) detector.Detector {
-			return must(timing.NewReceiver(in, must(timing.NewTrackLoop(in, timing.TrackLoopConfig{})), det))
+			return must(timing.NewSynchronized(in, must(timing.NewTrackLoop(in, timing.TrackLoopConfig{})), det, timing.SynchronizedConfig{}))
 		}),
 		timed("timing PageLoop", timedPage, 0.3, func(in *timing.Interpolator, det detector.Detector) detector.Detector {
-			return must(timing.NewReceiver(in, must(timing.NewPageLoop(in, timing.PageLoopConfig{})), det))
+			return must(timing.NewSynchronized(in, must(timing.NewPageLoop(in, timing.PageLoopConfig{})), det, timing.SynchronizedConfig{}))
 		}),
 		timed("timing Joint", timedPage, 0.3, func(in *timing.Interpolator, det detector.Detector) detector.Detector {
 			return must(timing.NewJoint(in, slightWalk, det, timing.JointConfig{Levels: 2}))

@@ -15,11 +15,11 @@ import (
 // maxMagnitude leaves room to add margins to a range without overflow.
 const maxMagnitude = 1e300
 
-// Range is the extent of an axis. The zero value fits the data.
-type Range struct{ Min, Max float64 }
+// Extent is the span of an axis. The zero value fits the data.
+type Extent struct{ Min, Max float64 }
 
-func (r Range) validate(name string, log bool) error {
-	if r == (Range{}) || r.Min < r.Max && max(-r.Min, r.Max) <= maxMagnitude && (!log || r.Min > 0) {
+func (r Extent) validate(name string, log bool) error {
+	if r == (Extent{}) || r.Min < r.Max && max(-r.Min, r.Max) <= maxMagnitude && (!log || r.Min > 0) {
 		return nil
 	}
 	return fmt.Errorf("%s: %w: a range from %v to %v", name, tdmr.ErrParameter, r.Min, r.Max)
@@ -27,7 +27,7 @@ func (r Range) validate(name string, log bool) error {
 
 // axis maps numbers to the unit interval.
 type axis struct {
-	Range
+	Extent
 	label               string
 	log, flipped, whole bool
 	seen                bool
@@ -65,12 +65,12 @@ func (a *axis) include(v float64) {
 }
 
 // fit takes the chosen range, or else widens that of the data by a share.
-func (a *axis) fit(chosen Range, margin float64) {
+func (a *axis) fit(chosen Extent, margin float64) {
 	switch {
-	case chosen != Range{}:
-		a.Range = chosen
+	case chosen != Extent{}:
+		a.Extent = chosen
 	case !a.seen:
-		a.Range = Range{0, 1}
+		a.Extent = Extent{0, 1}
 		if a.log {
 			a.Min = 0.1
 		}

@@ -99,13 +99,13 @@ func TestALargePageIsAveraged(t *testing.T) {
 		bits.Data[2*i] = 1
 	}
 	h := Bitmap("", bits)
-	img := h.image(&colorBar{axis{Range: h.Scale}, Gray})
+	img := h.image(&colorBar{axis{Extent: h.Scale}, Gray})
 	require.Equal(t, 2048, img.Bounds().Dx())
 	require.Equal(t, Gray.At(0.5), img.At(1000, 0))
 }
 
 func TestPolygonsKeepTheirShapeAndAreCropped(t *testing.T) {
-	p := Polygons{XRange: Range{0, 20}, YRange: Range{0, 10}, Shapes: []Polygon{
+	p := Polygons{XRange: Extent{0, 20}, YRange: Extent{0, 10}, Shapes: []Polygon{
 		{Corners: Rectangle(-99, -99, 99, 99), Fill: Color(0)}, {Corners: Rectangle(1, 1, 4, 4), Fill: Color(1)},
 	}}
 	boxes := inked(t, p, Color(0), Color(1))
@@ -135,11 +135,11 @@ func TestAPointWithoutErrorsIsABound(t *testing.T) {
 
 func TestTicks(t *testing.T) {
 	for want, a := range map[string]axis{
-		"−0.2 0.0 0.2 0.4 0.6": {Range: Range{-0.3, 0.7}},
-		"0 1":                  {Range: Range{-0.5, 1.5}, whole: true},
-		"0 2e−06 4e−06 6e−06":  {Range: Range{0, 7e-6}},
-		"10−3 10−2 10−1 100":   {Range: Range{1e-3, 1}, log: true},
-		"2 5 10 20":            {Range: Range{1.5, 30}, log: true},
+		"−0.2 0.0 0.2 0.4 0.6": {Extent: Extent{-0.3, 0.7}},
+		"0 1":                  {Extent: Extent{-0.5, 1.5}, whole: true},
+		"0 2e−06 4e−06 6e−06":  {Extent: Extent{0, 7e-6}},
+		"10−3 10−2 10−1 100":   {Extent: Extent{1e-3, 1}, log: true},
+		"2 5 10 20":            {Extent: Extent{1.5, 30}, log: true},
 	} {
 		a.placeTicks(6)
 		var got []string
@@ -186,14 +186,14 @@ func TestBadDrawingsAreRefused(t *testing.T) {
 		{Panels{Panels: []Panel{nil}}, tdmr.ErrParameter},
 		{Lines{Series: []Series{{X: []float64{1}}}}, tdmr.ErrShape},
 		{Lines{Series: []Series{{Y: []float64{1}, Low: []float64{1}}}}, tdmr.ErrShape},
-		{Lines{LogY: true, YRange: Range{0, 1}}, tdmr.ErrParameter},
+		{Lines{LogY: true, YRange: Extent{0, 1}}, tdmr.ErrParameter},
 		{Heatmap{}, tdmr.ErrShape},
 		{Heatmap{Page: tdmr.Track([]float64{1}), Palette: 9}, tdmr.ErrParameter},
 		{Polygons{Shapes: []Polygon{{Corners: []XY{{math.NaN(), 0}}}}}, tdmr.ErrNotFinite},
 	} {
-		require.ErrorIs(t, Save(path, c.drawing), c.want)
+		require.ErrorIs(t, WriteFile(path, c.drawing), c.want)
 	}
-	require.ErrorContains(t, Save(path+".pdf", Lines{}), ".svg or .png")
+	require.ErrorContains(t, WriteFile(path+".pdf", Lines{}), ".svg or .png")
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
 	require.Equal(t, "kept", string(data))

@@ -3,7 +3,7 @@
 // [Plotter] draws a study's error rates and values. [Lines], [Heatmap] and
 // [Polygons] are pictures of traces, pages and grains, and [Panels] sets
 // several side by side. Each is a plain struct that implements [sim.Drawing],
-// so a [sim.Picture] can return it, and [Save] writes it to a file.
+// so a [sim.Picture] can return it, and [WriteFile] writes it to a file.
 //
 // Titles, labels and names are drawn as they are, with no markup.
 package chart

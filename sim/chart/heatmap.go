@@ -20,13 +20,13 @@ type Heatmap struct {
 	Palette Palette
 	// Scale is the range of the colours. Unset, it fits the data, and for
 	// Diverging is centred on zero.
-	Scale Range
+	Scale Extent
 	// ScaleLabel stands beside the colour bar, and HideScale leaves the bar out.
 	ScaleLabel string
 	HideScale  bool
 	// XRange and YRange say what the page spans, in any one unit. Unset, the
 	// centre of a cell is at its column and row.
-	XRange, YRange Range
+	XRange, YRange Extent
 	// Shapes are drawn over the page, in the units of the axes.
 	Shapes []Polygon
 }
@@ -37,7 +37,7 @@ func Bitmap(title string, bits tdmr.Bits) Heatmap {
 	for i, b := range bits.Data {
 		page.Data[i] = float64(b)
 	}
-	return Heatmap{Title: title, Page: page, Palette: Gray, Scale: Range{0, 1}, HideScale: true}
+	return Heatmap{Title: title, Page: page, Palette: Gray, Scale: Extent{0, 1}, HideScale: true}
 }
 
 // WriteSVG implements [sim.Drawing].
@@ -49,8 +49,8 @@ func (h Heatmap) WritePNG(w io.Writer) error { return alone(h).WritePNG(w) }
 func (h Heatmap) frame() (*frame, error) {
 	f := &frame{
 		title: h.Title,
-		x:     axis{label: h.XLabel, whole: h.XRange == Range{}, Range: cmp.Or(h.XRange, Range{-0.5, float64(h.Page.Cols) - 0.5})},
-		y:     axis{label: h.YLabel, whole: h.YRange == Range{}, Range: cmp.Or(h.YRange, Range{-0.5, float64(h.Page.Rows) - 0.5}), flipped: true},
+		x:     axis{label: h.XLabel, whole: h.XRange == Extent{}, Extent: cmp.Or(h.XRange, Extent{-0.5, float64(h.Page.Cols) - 0.5})},
+		y:     axis{label: h.YLabel, whole: h.YRange == Extent{}, Extent: cmp.Or(h.YRange, Extent{-0.5, float64(h.Page.Rows) - 0.5}), flipped: true},
 	}
 	err := cmp.Or(check.Page("page", h.Page), check.Range("palette", h.Palette, Diverging, Gray), f.addKeys(h.Shapes),
 		h.Scale.validate("Scale", false), h.XRange.validate("XRange", false), h.YRange.validate("YRange", false))

@@ -67,7 +67,7 @@ func (s Series) validate() error {
 type Lines struct {
 	Title, XLabel, YLabel string
 	LogX, LogY            bool
-	XRange, YRange        Range
+	XRange, YRange        Extent
 	Series                []Series
 }
 
@@ -123,7 +123,7 @@ func (l Lines) frame() (*frame, error) {
 			drawBound(c, color.Gray{Y: 0x50}, c.Center().Add(vg.Point{Y: boundLength / 2}))
 		}})
 	}
-	f.x.whole = f.x.whole && l.XRange == Range{}
+	f.x.whole = f.x.whole && l.XRange == Extent{}
 	f.x.fit(l.XRange, xMargin)
 	f.y.fit(l.YRange, yMargin)
 	f.paint = func(c draw.Canvas) {

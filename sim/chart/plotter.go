@@ -45,7 +45,7 @@ func (Plotter) Rates(fig sim.RateFigure, points []sim.Point) sim.Drawing {
 	}
 	if lowest > 0 && lowest < highest {
 		// Whole decades around what was measured; guides and intervals may run off.
-		l.YRange = Range{math.Pow(10, math.Floor(math.Log10(lowest))), math.Pow(10, math.Ceil(math.Log10(highest)))}
+		l.YRange = Extent{math.Pow(10, math.Floor(math.Log10(lowest))), math.Pow(10, math.Ceil(math.Log10(highest)))}
 		if highest > 0.8*l.YRange.Max {
 			l.YRange.Max *= 1.4
 		}
@@ -55,8 +55,8 @@ func (Plotter) Rates(fig sim.RateFigure, points []sim.Point) sim.Drawing {
 			measured.include(p.X)
 		}
 		if measured.Min < measured.Max {
-			measured.fit(Range{}, xMargin)
-			l.XRange = measured.Range
+			measured.fit(Extent{}, xMargin)
+			l.XRange = measured.Extent
 		}
 	}
 	for i, name := range namesOf[sim.Value](nil, fig.Guides, nil, curveOf) {

@@ -36,7 +36,7 @@ func Rectangle(x0, y0, x1, y1 float64) []XY { return []XY{{x0, y0}, {x1, y0}, {x
 type Polygons struct {
 	Title, XLabel, YLabel string
 	// XRange and YRange, if set, crop the picture.
-	XRange, YRange Range
+	XRange, YRange Extent
 	// YDown makes y grow downward, as the rows of a page do.
 	YDown  bool
 	Shapes []Polygon

@@ -124,9 +124,9 @@ func offset(spans []span, n int) (sum vg.Length) {
 
 func alone(p Panel) Panels { return Panels{Panels: []Panel{p}} }
 
-// Save writes d to a file whose name ends in .svg or .png. A drawing that
+// WriteFile writes d to a file whose name ends in .svg or .png. A drawing that
 // fails leaves the file as it was.
-func Save(path string, d sim.Drawing) error {
+func WriteFile(path string, d sim.Drawing) error {
 	var data bytes.Buffer
 	var err error
 	switch ext := strings.ToLower(filepath.Ext(path)); {

@@ -23,25 +23,29 @@ type FreeRunning struct{}
 // Recover leaves dst empty, which [Interpolator.Resample] takes as no shift.
 func (FreeRunning) Recover(dst *Field, _ tdmr.Samples) error { return dst.Resize(0, 0) }
 
-// Receiver recovers timing, samples the read-back there, and hands the samples
+// Synchronized recovers timing, samples the read-back there, and hands the samples
 // to a detector. It is a [detector.Resumer] that takes the read-back of a
 // [Channel], and whose priors and LLRs are those of the data alone. It serves
 // one goroutine.
-type Receiver struct {
+type Synchronized struct {
 	backEnd
 	recoverer Recoverer
 }
 
-// NewReceiver returns the receiver that reads by in. det must suit [Format.Model].
-func NewReceiver(in *Interpolator, r Recoverer, det detector.Detector) (*Receiver, error) {
+// SynchronizedConfig holds the options of a [Synchronized]. There are none yet.
+type SynchronizedConfig struct{}
+
+// NewSynchronized returns the detector that reads by in. det must suit
+// [Format.Model].
+func NewSynchronized(in *Interpolator, r Recoverer, det detector.Detector, _ SynchronizedConfig) (*Synchronized, error) {
 	if err := cmp.Or(checkInterpolator(in), check.Present("timing recovery", r), check.Present("detector", det)); err != nil {
 		return nil, err
 	}
-	return &Receiver{backEnd: backEnd{in: in, detector: det}, recoverer: r}, nil
+	return &Synchronized{backEnd: backEnd{in: in, detector: det}, recoverer: r}, nil
 }
 
 // Detect implements [detector.Detector].
-func (r *Receiver) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+func (r *Synchronized) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
 	r.started = false
 	if err := r.prepare(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
@@ -56,7 +60,7 @@ func (r *Receiver) Detect(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr
 }
 
 // Resume implements [detector.Resumer]. The timing stays as Detect found it.
-func (r *Receiver) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
+func (r *Synchronized) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr.Status, error) {
 	if err := r.prepareResume(dst, y, prior); err != nil {
 		return tdmr.Status{}, err
 	}
@@ -64,7 +68,7 @@ func (r *Receiver) Resume(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) (tdmr
 }
 
 // Timing returns the estimate of the last Detect. It holds until the next.
-func (r *Receiver) Timing() Field { return r.timing }
+func (r *Synchronized) Timing() Field { return r.timing }
 
 // backEnd runs a detector on the written page, with the preamble as known bits.
 type backEnd struct {
@@ -78,7 +82,8 @@ type backEnd struct {
 	started bool
 }
 
-// prepare checks the arguments of Detect, gives dst its shape, and takes the prior.
+// prepare checks the arguments of Detect, gives dst its shape, and takes the
+// prior.
 func (b *backEnd) prepare(dst *tdmr.LLRs, y tdmr.Samples, prior tdmr.LLRs) error {
 	if err := checkInterpolator(b.in); err != nil {
 		return err

@@ -1,4 +1,4 @@
-package pipeline
+package ldpc
 
 import (
 	"cmp"
@@ -6,18 +6,17 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/internal/check"
-	"github.com/gotdmr/tdmr/ldpc"
 )
 
-// EncoderBank is the [ldpc.Encoder] whose word is several words of one code,
+// EncoderBank is the [Encoder] whose word is several words of one code,
 // end to end, so that they can share a page.
 type EncoderBank struct {
-	encoder ldpc.Encoder
+	encoder Encoder
 	words   int
 }
 
 // NewEncoderBank returns the encoder of so many words of enc.
-func NewEncoderBank(enc ldpc.Encoder, words int) (*EncoderBank, error) {
+func NewEncoderBank(enc Encoder, words int) (*EncoderBank, error) {
 	if err := check.Present("encoder", enc); err != nil {
 		return nil, err
 	}
@@ -33,7 +32,7 @@ func (b *EncoderBank) K() int { return b.words * b.encoder.K() }
 // N returns the number of sent bits in all words.
 func (b *EncoderBank) N() int { return b.words * b.encoder.N() }
 
-// Encode implements [ldpc.Encoder].
+// Encode implements [Encoder].
 func (b *EncoderBank) Encode(word, data []uint8) error {
 	if err := cmp.Or(check.Len("word", word, b.N()), check.Len("data", data, b.K())); err != nil {
 		return err
@@ -49,16 +48,19 @@ func (b *EncoderBank) Encode(word, data []uint8) error {
 // share returns the i-th of n equal parts of s, or nil if s is nil.
 func share[T any](s []T, i, n int) []T { return s[i*(len(s)/n) : (i+1)*(len(s)/n)] }
 
-// DecoderBank is the [ldpc.Resumer] for the words of an [EncoderBank]. It has
+// DecoderBank is the [Resumer] for the words of an [EncoderBank]. It has
 // converged when all have, and reports the iterations of the slowest.
 type DecoderBank struct {
-	decoders []ldpc.Decoder
+	decoders []Decoder
 	warm     bool // the decoders hold the messages of one page
 }
 
+// DecoderBankConfig holds the options of a [DecoderBank]. There are none yet.
+type DecoderBankConfig struct{}
+
 // NewDecoderBank returns the decoder of so many words. Each word keeps its own
 // messages, so newDecoder is called once for each.
-func NewDecoderBank[D ldpc.Decoder](newDecoder func() (D, error), words int) (*DecoderBank, error) {
+func NewDecoderBank[D Decoder](newDecoder func() (D, error), words int, _ DecoderBankConfig) (*DecoderBank, error) {
 	if newDecoder == nil {
 		return nil, fmt.Errorf("decoder's constructor: %w: nil", tdmr.ErrParameter)
 	}
@@ -76,13 +78,13 @@ func NewDecoderBank[D ldpc.Decoder](newDecoder func() (D, error), words int) (*D
 	return b, nil
 }
 
-// Decode implements [ldpc.Decoder].
+// Decode implements [Decoder].
 func (b *DecoderBank) Decode(data []uint8, ext, llr []float64) (tdmr.Status, error) {
 	b.warm = false
 	return b.Resume(data, ext, llr)
 }
 
-// Resume implements [ldpc.Resumer]. Decoders that cannot resume start afresh.
+// Resume implements [Resumer]. Decoders that cannot resume start afresh.
 func (b *DecoderBank) Resume(data []uint8, ext, llr []float64) (tdmr.Status, error) {
 	n := len(b.decoders)
 	if len(data)%n != 0 || len(ext)%n != 0 || len(llr)%n != 0 {
@@ -90,13 +92,15 @@ func (b *DecoderBank) Resume(data []uint8, ext, llr []float64) (tdmr.Status, err
 			tdmr.ErrShape, len(data), len(ext), len(llr), n)
 	}
 	// Now, so that no word has gone on before a later one is refused.
-	if err := check.LLRs("LLRs", tdmr.Track(llr)); err != nil {
-		return tdmr.Status{}, err
+	if n > 1 {
+		if err := check.LLRs("LLRs", tdmr.Track(llr)); err != nil {
+			return tdmr.Status{}, err
+		}
 	}
 	all := tdmr.Status{Converged: true}
 	for i, d := range b.decoders {
 		decode := d.Decode
-		if resumer, ok := d.(ldpc.Resumer); ok && b.warm {
+		if resumer, ok := d.(Resumer); ok && b.warm {
 			decode = resumer.Resume
 		}
 		status, err := decode(share(data, i, n), share(ext, i, n), share(llr, i, n))
