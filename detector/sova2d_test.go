@@ -111,7 +111,7 @@ func newGrainRig(t testing.TB, width, snr float64) *grainRig {
 	require.NoError(t, err)
 	written, read, err := channel.Record(r.raw, 1, 128, 256, rng)
 	require.NoError(t, err)
-	r.design, err = equalizer.DesignGPR(written, read, equalizer.GPRConfig{})
+	r.design, err = equalizer.DesignGPR(written, read, equalizer.GPRConfig{Constraint: equalizer.Monic})
 	require.NoError(t, err)
 	r.linear, err = r.design.Model()
 	require.NoError(t, err)

@@ -32,7 +32,7 @@ func TestDefectReceiverRecoversPagesThatFailUnflagged(t *testing.T) {
 	require.NoError(t, err)
 	written, read, err := channel.Record(grains, 2, rows, cols, rng)
 	require.NoError(t, err)
-	design, err := equalizer.DesignGPR(written, read, equalizer.GPRConfig{})
+	design, err := equalizer.DesignGPR(written, read, equalizer.GPRConfig{Constraint: equalizer.Monic})
 	require.NoError(t, err)
 	model, err := design.Model()
 	require.NoError(t, err)

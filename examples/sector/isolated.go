@@ -87,7 +87,7 @@ func newRecorder(study *sim.Study, density, head float64, coded, shrink bool) (r
 			return nil, err
 		}
 	}
-	design, err := equalizer.DesignGPR(written, read, equalizer.GPRConfig{})
+	design, err := equalizer.DesignGPR(written, read, equalizer.GPRConfig{Constraint: equalizer.Monic})
 	if err != nil {
 		return nil, err
 	}
