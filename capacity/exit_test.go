@@ -64,10 +64,9 @@ func TestDecoderEXITOfRepetitionIsTheDiagonal(t *testing.T) {
 		require.InDelta(t, p.Prior, p.AtFaceValue, exitDelta)
 	}
 
-	failure := func(_ []capacity.EXITPoint, err error) error { return err }
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, dec, []float64{1.1}, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, nil, nil, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, dec, nil, nil, exitBits)), tdmr.ErrParameter)
-	require.ErrorIs(t, failure(capacity.DecoderEXIT(t.Context(), code, dec, nil, testutil.Rand(1), capacity.EXITConfig{Bits: 1 << 30})), tdmr.ErrTooLarge)
-	require.ErrorIs(t, failure(capacity.DetectorEXIT(t.Context(), erasures(0), erasures(0), 0, 5, nil, testutil.Rand(1), exitBits)), tdmr.ErrShape)
+	require.ErrorIs(t, testutil.Err(capacity.DecoderEXIT(t.Context(), code, dec, []float64{1.1}, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(capacity.DecoderEXIT(t.Context(), code, nil, nil, testutil.Rand(1), exitBits)), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(capacity.DecoderEXIT(t.Context(), code, dec, nil, nil, exitBits)), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(capacity.DecoderEXIT(t.Context(), code, dec, nil, testutil.Rand(1), capacity.EXITConfig{Bits: 1 << 30})), tdmr.ErrTooLarge)
+	require.ErrorIs(t, testutil.Err(capacity.DetectorEXIT(t.Context(), erasures(0), erasures(0), 0, 5, nil, testutil.Rand(1), exitBits)), tdmr.ErrShape)
 }

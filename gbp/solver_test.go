@@ -186,8 +186,6 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func failure[T any](_ T, err error) error { return err }
-
 func (p problem) requireExact(t *testing.T, g gbp.RegionGraph, damping float64) {
 	t.Helper()
 	want, wantEnergy := p.enumerate()
@@ -340,7 +338,7 @@ func TestFractionalCountingNumbers(t *testing.T) {
 	_, energy = p.solve(t, must(gbp.NewSolver(p.model(t), ring{n}, gbp.SolverConfig{})))
 	_, exact := p.enumerate()
 	assert.Less(t, energy, exact)
-	assert.ErrorIs(t, failure(gbp.NewSolver(p.model(t), ring{n}, gbp.SolverConfig{Method: gbp.ParentToChild})), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.NewSolver(p.model(t), ring{n}, gbp.SolverConfig{Method: gbp.ParentToChild})), tdmr.ErrParameter)
 }
 
 func TestFrustratedGrid(t *testing.T) {
@@ -398,15 +396,15 @@ func TestContradictoryEvidence(t *testing.T) {
 		solvers = append(solvers, must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.SolverConfig{Method: method})))
 	}
 	for _, s := range solvers {
-		assert.ErrorIs(t, failure(s.Solve()), tdmr.ErrContradiction)
-		assert.ErrorIs(t, failure(s.Solve()), tdmr.ErrContradiction)
-		assert.Error(t, failure(s.Marginal(nil, 0)))
-		assert.Error(t, failure(s.FreeEnergy()))
+		assert.ErrorIs(t, testutil.Err(s.Solve()), tdmr.ErrContradiction)
+		assert.ErrorIs(t, testutil.Err(s.Solve()), tdmr.ErrContradiction)
+		assert.Error(t, testutil.Err(s.Marginal(nil, 0)))
+		assert.Error(t, testutil.Err(s.FreeEnergy()))
 	}
 	m = must(gbp.NewModel([]int{2}, []gbp.Factor{{Vars: []int{0}, Table: []float64{0, 0}}}))
-	assert.ErrorIs(t, failure(gbp.NewStrips(m, 1, 1, gbp.StripsConfig{})), tdmr.ErrContradiction)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(m, 1, 1, gbp.StripsConfig{})), tdmr.ErrContradiction)
 	for _, method := range methods {
-		assert.ErrorIs(t, failure(must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.SolverConfig{Method: method})).Solve()), tdmr.ErrContradiction)
+		assert.ErrorIs(t, testutil.Err(must(gbp.NewSolver(m, must(gbp.Bethe(m)), gbp.SolverConfig{Method: method})).Solve()), tdmr.ErrContradiction)
 	}
 }
 
@@ -418,16 +416,16 @@ func TestTooLargeIsRefusedBeforeAllocation(t *testing.T) {
 		// One region is too large, and then too many large ones.
 		for _, window := range [][2]int{{5, 5}, {4, 5}} {
 			big := bits(400).model(t)
-			err := failure(gbp.NewSolver(big, must(gbp.Grid(20, 20, window[0], window[1])), gbp.SolverConfig{Method: method}))
+			err := testutil.Err(gbp.NewSolver(big, must(gbp.Grid(20, 20, window[0], window[1])), gbp.SolverConfig{Method: method}))
 			assert.ErrorIs(t, err, tdmr.ErrTooLarge)
 			assert.ErrorContains(t, err, "limit")
 		}
 	}
-	assert.ErrorIs(t, failure(gbp.Parity(make([]int, 32))), tdmr.ErrTooLarge)
-	assert.ErrorIs(t, failure(gbp.Grid(1<<20, 1<<20, 2, 2)), tdmr.ErrTooLarge)
-	assert.ErrorIs(t, failure(gbp.Grid(100, 100, 9, 9)), tdmr.ErrTooLarge)
-	assert.ErrorIs(t, failure(gbp.ClusterVariation([][]int{bits(65).all()})), tdmr.ErrTooLarge)
-	assert.ErrorIs(t, failure(gbp.NewStrips(m, 1<<20, 1<<20, gbp.StripsConfig{})), tdmr.ErrTooLarge)
+	assert.ErrorIs(t, testutil.Err(gbp.Parity(make([]int, 32))), tdmr.ErrTooLarge)
+	assert.ErrorIs(t, testutil.Err(gbp.Grid(1<<20, 1<<20, 2, 2)), tdmr.ErrTooLarge)
+	assert.ErrorIs(t, testutil.Err(gbp.Grid(100, 100, 9, 9)), tdmr.ErrTooLarge)
+	assert.ErrorIs(t, testutil.Err(gbp.ClusterVariation([][]int{bits(65).all()})), tdmr.ErrTooLarge)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(m, 1<<20, 1<<20, gbp.StripsConfig{})), tdmr.ErrTooLarge)
 	runtime.ReadMemStats(&after)
 	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(20<<20))
 }
@@ -439,25 +437,25 @@ func TestBadInput(t *testing.T) {
 		tdmr.ErrParameter: {{Vars: []int{2}}, {Vars: []int{-1}}, {Vars: []int{1, 1}}, {Vars: []int{0}, Table: []float64{1, -1}}},
 	} {
 		for _, f := range factors {
-			assert.ErrorIs(t, failure(gbp.NewModel([]int{2, 2}, []gbp.Factor{f})), want, "%v", f)
+			assert.ErrorIs(t, testutil.Err(gbp.NewModel([]int{2, 2}, []gbp.Factor{f})), want, "%v", f)
 		}
 	}
-	assert.ErrorIs(t, failure(gbp.NewModel(nil, nil)), tdmr.ErrShape)
-	assert.ErrorIs(t, failure(gbp.NewModel([]int{0}, nil)), tdmr.ErrParameter)
-	assert.ErrorIs(t, failure(gbp.Bethe(nil)), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.NewModel(nil, nil)), tdmr.ErrShape)
+	assert.ErrorIs(t, testutil.Err(gbp.NewModel([]int{0}, nil)), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.Bethe(nil)), tdmr.ErrParameter)
 	m := bits(2).model(t)
 	g := must(gbp.Bethe(m))
 	for _, cfg := range []gbp.SolverConfig{{Method: 2}, {Iterations: -1}, {Tolerance: -1}, {Damping: 1}} {
-		assert.ErrorIs(t, failure(gbp.NewSolver(m, g, cfg)), tdmr.ErrParameter)
+		assert.ErrorIs(t, testutil.Err(gbp.NewSolver(m, g, cfg)), tdmr.ErrParameter)
 	}
-	assert.ErrorIs(t, failure(gbp.NewSolver(m, nil, gbp.SolverConfig{})), tdmr.ErrParameter)
-	assert.ErrorIs(t, failure(gbp.NewSolver(nil, g, gbp.SolverConfig{})), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.NewSolver(m, nil, gbp.SolverConfig{})), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.NewSolver(nil, g, gbp.SolverConfig{})), tdmr.ErrParameter)
 	s := must(gbp.NewSolver(m, g, gbp.SolverConfig{}))
-	assert.ErrorIs(t, failure(s.Belief(nil, 0)), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(s.Belief(nil, 0)), tdmr.ErrParameter)
 	must(s.Solve())
-	assert.ErrorIs(t, failure(s.Belief(nil, 2)), tdmr.ErrParameter)
-	assert.ErrorIs(t, failure(s.Marginal(nil, -1)), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(s.Belief(nil, 2)), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(s.Marginal(nil, -1)), tdmr.ErrParameter)
 	for _, zero := range []anySolver{new(gbp.Solver), new(gbp.Strips)} {
-		assert.ErrorIs(t, failure(zero.Solve()), tdmr.ErrParameter)
+		assert.ErrorIs(t, testutil.Err(zero.Solve()), tdmr.ErrParameter)
 	}
 }

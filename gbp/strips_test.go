@@ -70,11 +70,11 @@ func TestPatterns(t *testing.T) {
 
 func TestStripsRefuseOtherModels(t *testing.T) {
 	p := bits(16)
-	assert.ErrorIs(t, failure(gbp.NewStrips(nil, 4, 4, gbp.StripsConfig{})), tdmr.ErrParameter)
-	assert.ErrorIs(t, failure(gbp.NewStrips(p.model(t), 4, 5, gbp.StripsConfig{})), tdmr.ErrShape)
-	assert.ErrorIs(t, failure(gbp.NewStrips(p.model(t), -4, -4, gbp.StripsConfig{})), tdmr.ErrShape)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(nil, 4, 4, gbp.StripsConfig{})), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(p.model(t), 4, 5, gbp.StripsConfig{})), tdmr.ErrShape)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(p.model(t), -4, -4, gbp.StripsConfig{})), tdmr.ErrShape)
 	p.add(testutil.Rand(3), 1, 0, 3, 4)
-	assert.ErrorIs(t, failure(gbp.NewStrips(p.model(t), 4, 4, gbp.StripsConfig{})), tdmr.ErrTooLarge)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(p.model(t), 4, 4, gbp.StripsConfig{})), tdmr.ErrTooLarge)
 	p.states[0] = 3
-	assert.ErrorIs(t, failure(gbp.NewStrips(p.model(t), 4, 4, gbp.StripsConfig{})), tdmr.ErrParameter)
+	assert.ErrorIs(t, testutil.Err(gbp.NewStrips(p.model(t), 4, 4, gbp.StripsConfig{})), tdmr.ErrParameter)
 }

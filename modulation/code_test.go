@@ -105,7 +105,7 @@ func TestCodesObeyAndDecodeAtEveryLength(t *testing.T) {
 			require.Positive(t, seen)
 			data, coded := make([]uint8, 100), make([]uint8, c.EncodedLen(100))
 			require.Zero(t, testing.AllocsPerRun(3, func() {
-				if c.Encode(coded, data) != nil || errorOf(c.Decode(data, coded)) != nil {
+				if c.Encode(coded, data) != nil || testutil.Err(c.Decode(data, coded)) != nil {
 					t.Fail()
 				}
 			}))
@@ -224,22 +224,22 @@ func TestBuiltCodesForRandomGraphs(t *testing.T) {
 func TestBadCodes(t *testing.T) {
 	c := rll(2, 7).graph()
 	for _, build := range []func(*Constraint, int, int) (*Code, error){SplitStates, NewBlockCode} {
-		err := errorOf(build(c, 2, 3))
+		err := testutil.Err(build(c, 2, 3))
 		require.ErrorIs(t, err, tdmr.ErrParameter)
 		require.ErrorContains(t, err, "above the capacity, 0.517370")
-		require.ErrorIs(t, errorOf(build(c, 0, 3)), tdmr.ErrParameter)
-		require.ErrorIs(t, errorOf(build(nil, 1, 2)), tdmr.ErrParameter)
-		require.ErrorIs(t, errorOf(build(c, 500, 1000)), tdmr.ErrTooLarge)
+		require.ErrorIs(t, testutil.Err(build(c, 0, 3)), tdmr.ErrParameter)
+		require.ErrorIs(t, testutil.Err(build(nil, 1, 2)), tdmr.ErrParameter)
+		require.ErrorIs(t, testutil.Err(build(c, 500, 1000)), tdmr.ErrTooLarge)
 	}
-	require.ErrorContains(t, errorOf(NewBlockCode(c, 8, 16)), "carries 7 data bits")
-	require.ErrorContains(t, errorOf(SplitStates(must(NewConstraint(charge)), 1, 3)), "periodic")
+	require.ErrorContains(t, testutil.Err(NewBlockCode(c, 8, 16)), "carries 7 data bits")
+	require.ErrorContains(t, testutil.Err(SplitStates(must(NewConstraint(charge)), 1, 3)), "periodic")
 
 	data, coded := []uint8{0, 2}, make([]uint8, RLL17().EncodedLen(2))
 	require.ErrorIs(t, RLL17().Encode(coded, data), tdmr.ErrBit)
 	require.ErrorIs(t, RLL17().Encode(coded[1:], data), tdmr.ErrShape)
-	require.ErrorIs(t, errorOf(RLL17().Decode(data, coded[1:])), tdmr.ErrShape)
+	require.ErrorIs(t, testutil.Err(RLL17().Decode(data, coded[1:])), tdmr.ErrShape)
 	coded[0] = 2
-	require.ErrorIs(t, errorOf(RLL17().Decode(data, coded)), tdmr.ErrBit)
+	require.ErrorIs(t, testutil.Err(RLL17().Decode(data, coded)), tdmr.ErrBit)
 	require.ErrorIs(t, new(Code).Encode(nil, nil), tdmr.ErrParameter)
 }
 
@@ -248,7 +248,7 @@ func BenchmarkCode(b *testing.B) {
 	for _, c := range namedCodes() {
 		coded := encode(b, c.Code, data)
 		benchmarkBits(b, c.name+"/encode", len(data), func() error { return c.Encode(coded, data) })
-		benchmarkBits(b, c.name+"/decode", len(data), func() error { return errorOf(c.Decode(data, coded)) })
+		benchmarkBits(b, c.name+"/decode", len(data), func() error { return testutil.Err(c.Decode(data, coded)) })
 	}
 }
 

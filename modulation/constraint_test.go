@@ -153,22 +153,20 @@ func TestNRZI(t *testing.T) {
 	require.ErrorIs(t, InverseNRZI(bits[1:], bits, 0), tdmr.ErrShape)
 }
 
-func errorOf[T any](_ T, err error) error { return err }
-
 func TestBadConstraints(t *testing.T) {
-	require.ErrorIs(t, errorOf(NewRLL(3, 2)), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewRLL(-1, 2)), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewRLL(0, 64)), tdmr.ErrTooLarge)
-	require.ErrorIs(t, errorOf(NewRLL(Unlimited, Unlimited)), tdmr.ErrTooLarge)
-	require.ErrorIs(t, errorOf(NewMTR(0, 8)), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewMTR(Unlimited, Unlimited)), tdmr.ErrTooLarge)
-	require.ErrorIs(t, errorOf(NewConstraint(nil)), tdmr.ErrShape)
-	require.ErrorIs(t, errorOf(NewConstraint([][2]int{{0, 1}})), tdmr.ErrParameter)
-	require.ErrorContains(t, errorOf(NewConstraint([][2]int{{0, 1}, {1, 1}})), "from state 1 to state 0")
-	require.ErrorIs(t, errorOf(NewConstraint([][2]int{{NoEdge, NoEdge}})), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewRLL(3, 2)), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewRLL(-1, 2)), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewRLL(0, 64)), tdmr.ErrTooLarge)
+	require.ErrorIs(t, testutil.Err(NewRLL(Unlimited, Unlimited)), tdmr.ErrTooLarge)
+	require.ErrorIs(t, testutil.Err(NewMTR(0, 8)), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewMTR(Unlimited, Unlimited)), tdmr.ErrTooLarge)
+	require.ErrorIs(t, testutil.Err(NewConstraint(nil)), tdmr.ErrShape)
+	require.ErrorIs(t, testutil.Err(NewConstraint([][2]int{{0, 1}})), tdmr.ErrParameter)
+	require.ErrorContains(t, testutil.Err(NewConstraint([][2]int{{0, 1}, {1, 1}})), "from state 1 to state 0")
+	require.ErrorIs(t, testutil.Err(NewConstraint([][2]int{{NoEdge, NoEdge}})), tdmr.ErrParameter)
 	c := rll(1, 7).graph()
 	require.ErrorIs(t, c.Check([]uint8{2}), tdmr.ErrBit)
 	require.ErrorIs(t, c.Source().Generate(nil, nil), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(c.Source().Spectrum(math.NaN())), tdmr.ErrNotFinite)
-	require.Error(t, errorOf(new(Constraint).Source().Spectrum(0)))
+	require.ErrorIs(t, testutil.Err(c.Source().Spectrum(math.NaN())), tdmr.ErrNotFinite)
+	require.Error(t, testutil.Err(new(Constraint).Source().Spectrum(0)))
 }

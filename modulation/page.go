@@ -20,6 +20,7 @@ const (
 	HardSquare
 )
 
+// String returns the name of the constraint.
 func (c PageConstraint) String() string {
 	switch c {
 	case NoIsolatedBit:

@@ -96,7 +96,7 @@ func TestDefaultTilesKeepErrorsToThemselves(t *testing.T) {
 			require.Equal(t, data, back)
 		}
 		require.Zero(t, testing.AllocsPerRun(3, func() {
-			if c.Encode(&page, data) != nil || errorOf(c.Decode(back, page)) != nil {
+			if c.Encode(&page, data) != nil || testutil.Err(c.Decode(back, page)) != nil {
 				t.Fail()
 			}
 		}))
@@ -104,18 +104,18 @@ func TestDefaultTilesKeepErrorsToThemselves(t *testing.T) {
 }
 
 func TestBadPageCodes(t *testing.T) {
-	require.ErrorIs(t, errorOf(NewPageCode(0, 8, 8, PageCodeConfig{})), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 0, 8, PageCodeConfig{})), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 8, 8, PageCodeConfig{TileRows: 11})), tdmr.ErrParameter)
-	require.ErrorIs(t, errorOf(NewPageCode(HardSquare, 1<<20, 1<<20, PageCodeConfig{})), tdmr.ErrTooLarge)
-	require.ErrorIs(t, errorOf(NewPageCode(NoIsolatedBit, 4, 50, PageCodeConfig{4, 50})), tdmr.ErrTooLarge)
-	require.ErrorContains(t, errorOf(NewPageCode(NoIsolatedBit, 1, 1, PageCodeConfig{})), "cannot obey")
+	require.ErrorIs(t, testutil.Err(NewPageCode(0, 8, 8, PageCodeConfig{})), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewPageCode(HardSquare, 0, 8, PageCodeConfig{})), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewPageCode(HardSquare, 8, 8, PageCodeConfig{TileRows: 11})), tdmr.ErrParameter)
+	require.ErrorIs(t, testutil.Err(NewPageCode(HardSquare, 1<<20, 1<<20, PageCodeConfig{})), tdmr.ErrTooLarge)
+	require.ErrorIs(t, testutil.Err(NewPageCode(NoIsolatedBit, 4, 50, PageCodeConfig{4, 50})), tdmr.ErrTooLarge)
+	require.ErrorContains(t, testutil.Err(NewPageCode(NoIsolatedBit, 1, 1, PageCodeConfig{})), "cannot obey")
 	c := must(NewPageCode(HardSquare, 4, 4, PageCodeConfig{}))
 	var page tdmr.Bits
 	require.ErrorIs(t, c.Encode(&page, make([]uint8, c.K()+1)), tdmr.ErrShape)
 	require.ErrorIs(t, c.Encode(&page, []uint8{2}), tdmr.ErrBit)
 	require.ErrorIs(t, c.Encode(nil, nil), tdmr.ErrShape)
-	require.ErrorIs(t, errorOf(c.Decode(nil, page)), tdmr.ErrShape)
+	require.ErrorIs(t, testutil.Err(c.Decode(nil, page)), tdmr.ErrShape)
 }
 
 func BenchmarkPageCode(b *testing.B) {
@@ -125,6 +125,6 @@ func BenchmarkPageCode(b *testing.B) {
 		var page tdmr.Bits
 		require.NoError(b, c.Encode(&page, data))
 		benchmarkBits(b, constraint.String()+"/encode", len(data), func() error { return c.Encode(&page, data) })
-		benchmarkBits(b, constraint.String()+"/decode", len(data), func() error { return errorOf(c.Decode(data, page)) })
+		benchmarkBits(b, constraint.String()+"/decode", len(data), func() error { return testutil.Err(c.Decode(data, page)) })
 	}
 }

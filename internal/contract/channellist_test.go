@@ -96,13 +96,13 @@ func channels() []channelCase {
 		return must(channel.NewPrecoded(must(channel.NewAWGN(sigma, channel.AWGNConfig{})), channel.NRZI, channel.PrecodedConfig{}))
 	})
 	for family, name := range []string{equalizer.Butterworth: "Butterworth", equalizer.LinearPhase: "linear phase"} {
-		add("Filtered "+name, tracks, func(sigma float64) channel.Channel {
+		add("Equalized "+name, tracks, func(sigma float64) channel.Channel {
 			filter := must(equalizer.NewLowPass(2, equalizer.LowPassConfig{Shape: equalizer.LowPassShape(family)}))
 			return filter.After(magnetic(sigma, channel.MagneticConfig{Oversampling: 2}))
 		})
 	}
 	add("MultiTrack", twoRows, func(sigma float64) channel.Channel { return twoTracks(sigma) })
 	add("Shingled", twoRows, shingled)
-	add("Filtered MIMO", twoRows, func(sigma float64) channel.Channel { return mimo().After(shingled(sigma)) })
+	add("Equalized MIMO", twoRows, func(sigma float64) channel.Channel { return mimo().After(shingled(sigma)) })
 	return append(cases, timedChannels()...)
 }

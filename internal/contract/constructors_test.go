@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -20,9 +21,9 @@ import (
 	"github.com/gotdmr/tdmr/timing"
 )
 
-// TestNilParts calls each constructor with good parts, and then with each part
+// TestConstructors calls each constructor with good parts, and then with each part
 // nil in turn. The arguments that a line leaves out at its end are zero.
-func TestNilParts(t *testing.T) {
+func TestConstructors(t *testing.T) {
 	model, ch := linear(mask2x2, noisy, 0), isi(noisy)
 	code, il := quasiCyclic(), must(pipeline.NewRasterInterleaver(6, 17))
 	det, dec := must(detector.NewSOVA2D(model, detector.SOVA2DConfig{})), must(ldpc.NewBPDecoder(code, ldpc.DecoderConfig{}))
@@ -86,6 +87,8 @@ func TestNilParts(t *testing.T) {
 		constructor, given := reflect.ValueOf(call[0]), call[1:]
 		clause(t, runtime.FuncForPC(constructor.Pointer()).Name(), func(t *testing.T) {
 			requireNilRefused(t, constructor, given)
+			last := constructor.Type().In(constructor.Type().NumIn() - 1)
+			require.True(t, strings.HasSuffix(last.Name(), "Config"), "the last argument is a %v, so no option can be added", last)
 		})
 	}
 }
@@ -115,7 +118,8 @@ func requireNilRefused(t *testing.T, constructor reflect.Value, given []any) {
 
 func TestEqualizersAfterNothing(t *testing.T) {
 	lowPass := must(equalizer.NewLowPass(2, equalizer.LowPassConfig{}))
-	for _, ch := range []channel.Channel{gpr().After(nil), mimo().After(nil), lowPass.After(nil)} {
+	filter := must(equalizer.NewFilter(mask2x2, equalizer.FilterConfig{}))
+	for _, ch := range []channel.Channel{filter.After(nil), gpr().After(nil), mimo().After(nil), lowPass.After(nil)} {
 		require.ErrorIs(t, ch.Transmit(new(tdmr.Samples), shape{2, 9}.bits(1), testutil.Rand(1)), tdmr.ErrParameter)
 	}
 }

@@ -57,3 +57,6 @@ func EachLevel(t *testing.T, test func(t *testing.T, level cpu.Level)) {
 		t.Run(level.String(), func(t *testing.T) { test(t, level) })
 	}
 }
+
+// Err returns the error of a call that also returns a value.
+func Err[T any](_ T, err error) error { return err }
