@@ -21,16 +21,19 @@ const maxGPRTaps = 1024
 type TargetConstraint uint8
 
 const (
-	// Monic fixes the tap at the target's anchor, its middle, at 1. The error
-	// that it leaves is coloured, so at low SNR a detector behind it can do worse
-	// than a threshold behind a target of one tap. For few errors, choose
-	// [Whitening] or [Causal].
-	Monic TargetConstraint = iota
 	// Causal fixes the first tap at 1, and anchors the target there, so that a
-	// sample depends on its own bit and earlier ones. On a single track this
-	// is the usual monic target, which tends to whiten the noise.
-	Causal
-	// UnitEnergy makes the squared taps sum to 1.
+	// sample depends on its own bit and on those above and to the left. On a
+	// single track this is the usual monic target. It tends to whiten the
+	// error, as detectors assume. To train a model on the equalizer's output,
+	// take the stencil of [GPR.Model], which is not centred.
+	Causal TargetConstraint = iota
+	// Monic fixes the middle tap at 1, as the survey does in two dimensions. The
+	// error that it leaves is coloured, so at low SNR a detector behind it can do
+	// worse than a threshold behind a target of one tap.
+	Monic
+	// UnitEnergy makes the squared taps sum to 1. It favours a target with a
+	// narrow band, which on a page gives the least error and by far the most
+	// wrong bits.
 	UnitEnergy
 	// Separable makes the target a monic column times a monic row.
 	Separable
@@ -38,7 +41,8 @@ const (
 	// whose geometric mean is 1. It is not from the survey. The error that
 	// [Monic] leaves in two dimensions is coloured like the target; this one is
 	// nearly white, as detectors assume. The target has odd sides and at most
-	// 81 taps. [LMS] can keep it but not adapt it.
+	// 81 taps, and suits a channel that passes DC. [LMS] can keep it but not
+	// adapt it.
 	Whitening
 )
 
@@ -52,10 +56,11 @@ type GPRConfig struct {
 	// TargetRows and TargetCols give the target's size in bits. The default is
 	// 3x3, or all the tracks of a page that has fewer.
 	TargetRows, TargetCols int
-	// Constraint is that on the target. The default is [Monic].
+	// Constraint is that on the target. The default is [Causal].
 	Constraint TargetConstraint
 	// Target, unless empty, is a fixed target: only the equalizer is designed.
-	// The target's size and constraint must then be left unset.
+	// It is anchored as a mask is. The target's size and constraint must then be
+	// left unset.
 	Target tdmr.Samples
 	// Border is the bit that lies everywhere off the page.
 	Border uint8
@@ -70,7 +75,7 @@ type GPRConfig struct {
 // for each bit, laid out as by [channel.Voronoi]. The equalizer combines them
 // into one sample for each bit:
 //
-//	z[r][c] = Σ taps[a][b] · y[r·R-a+(rows+R-2)/2][c·S-b+(cols-1)/2],
+//	z[r][c] = bias + Σ taps[a][b] · y[r·R-a+(rows+R-2)/2][c·S-b+(cols-1)/2],
 //
 // where rows and cols are those of the taps. With one sample for each bit that
 // is a [Filter]. A GPR is immutable and may be shared.
@@ -80,15 +85,17 @@ type GPR struct {
 	// equalizer is in the order of a window's samples, and target in that of
 	// the layout's stencil.
 	equalizer, target []float64
-	outside, mse      float64
-	filter            *Filter
+	bias, mse         float64
+	// outside is what each reader is taken to read off the page.
+	outside []float64
+	filter  *Filter
 }
 
 // DesignGPR returns the least-squares design for written pages and their
 // read-back, whose shapes give the number of readers and the oversampling.
-// Only windows that lie wholly on a page train the taps. The rest fix the
-// value that stands for the samples off the page. No constant is fitted, so
-// subtract any DC offset from the read-back first.
+// Only windows that lie wholly on a page train the taps and the bias, which
+// takes away any DC offset. The rest fix the value that stands for the samples
+// off the page.
 //
 // It fails with [tdmr.ErrSingular] on fewer than ten such windows for each
 // tap, or on data too regular to fix the taps.
@@ -103,16 +110,12 @@ func DesignGPR(written []tdmr.Bits, read []tdmr.Samples, cfg GPRConfig) (*GPR, e
 	if err != nil {
 		return nil, err
 	}
-	moments := newGPRMoments(layout.rows*layout.cols, len(layout.stencil))
 	for i := range written {
 		if err := layout.checkPages(written[i], read[i]); err != nil {
 			return nil, fmt.Errorf("page %d: %w", i, err)
 		}
-		for samples, levels := range layout.innerWindows(written[i], read[i]) {
-			moments.add(samples, levels)
-		}
 	}
-	problem, err := moments.reduce()
+	problem, err := newGPRProblem(&layout, written, read)
 	if err != nil {
 		return nil, err
 	}
@@ -131,25 +134,22 @@ func DesignGPR(written []tdmr.Bits, read []tdmr.Samples, cfg GPRConfig) (*GPR, e
 	if err != nil {
 		return nil, err
 	}
-	equalizer := problem.equalizer(target)
-	var edges gprEdgeFit
-	for i := range written {
-		edges.add(&layout, equalizer, target, written[i], read[i])
-	}
 	cfg.Target = cfg.Target.Clone()
-	return newGPR(cfg, layout, equalizer, target, edges.outside(), problem.mse(target))
+	g := problem.design(layout, target, written, read)
+	g.cfg = cfg
+	return g.withFilter()
 }
 
-func newGPR(cfg GPRConfig, layout gprLayout, equalizer, target []float64, outside, mse float64) (*GPR, error) {
-	g := &GPR{cfg: cfg, layout: layout, equalizer: equalizer, target: target, outside: outside, mse: mse}
-	filter, err := NewFilter(g.Taps(), FilterConfig{Outside: outside})
+// withFilter checks the design, and gives it the fast path if that applies.
+func (g GPR) withFilter() (*GPR, error) {
+	filter, err := NewFilter(g.Taps(), FilterConfig{Outside: g.outside[0], Bias: g.bias})
 	if err != nil {
 		return nil, err
 	}
-	if layout.readers == 1 && layout.oversampling == 1 {
+	if g.layout.readers == 1 && g.layout.oversampling == 1 {
 		g.filter = filter
 	}
-	return g, nil
+	return &g, nil
 }
 
 // Taps returns a copy of the equalizer's taps.
@@ -158,6 +158,9 @@ func (g *GPR) Taps() tdmr.Samples {
 	slices.Reverse(taps)
 	return tdmr.Samples{Rows: g.layout.rows, Cols: g.layout.cols, Data: taps}
 }
+
+// Bias returns the constant that is added to every output.
+func (g *GPR) Bias() float64 { return g.bias }
 
 // Target returns a copy of the target, as a mask. A [Causal] one has zeros
 // before its first row and column, which put that tap at the mask's anchor.
@@ -205,34 +208,32 @@ func (g *GPR) Apply(dst *tdmr.Samples, y tdmr.Samples) error {
 	}
 	for r := range dst.Rows {
 		for c := range dst.Cols {
-			on, off := l.weigh(g.equalizer, y, r, c)
-			dst.Data[r*dst.Cols+c] = on + off*g.outside
+			sum, _ := l.weigh(g.equalizer, g.outside, y, r, c)
+			dst.Data[r*dst.Cols+c] = sum + g.bias
 		}
 	}
 	return check.Samples("equalized page", *dst)
 }
 
-// gprEdgeFit finds by least squares the one value that, put for every sample
-// off the page, brings the outputs near the edges closest to the target's.
-type gprEdgeFit struct{ cross, power float64 }
-
-func (e *gprEdgeFit) add(l *gprLayout, equalizer, target []float64, x tdmr.Bits, y tdmr.Samples) {
-	levels := make([]float64, len(target))
-	for r := range x.Rows {
-		for c := range x.Cols {
-			if !l.inner(y, r, c) {
-				on, off := l.weigh(equalizer, y, r, c)
-				l.levels(levels, x, r, c)
-				e.cross += off * (floats.Dot(target, levels) - on)
-				e.power += off * off
+// fitOutside sets the values off the page to each reader's mean plus the one
+// amount that brings the outputs near the edges closest to the target's.
+func (g *GPR) fitOutside(written []tdmr.Bits, read []tdmr.Samples) {
+	l, levels := &g.layout, make([]float64, len(g.target))
+	g.outside = l.readerMeans(read...)
+	var cross, power float64
+	for i, y := range read {
+		for r := range y.Rows / l.readers {
+			for c := range y.Cols / l.oversampling {
+				if !l.inner(y, r, c) {
+					sum, off := l.weigh(g.equalizer, g.outside, y, r, c)
+					l.levels(levels, written[i], r, c)
+					cross += off * (floats.Dot(g.target, levels) - sum - g.bias)
+					power += off * off
+				}
 			}
 		}
 	}
-}
-
-func (e *gprEdgeFit) outside() float64 {
-	if e.power == 0 {
-		return 0
+	if power > 0 {
+		floats.AddConst(cross/power, g.outside)
 	}
-	return e.cross / e.power
 }

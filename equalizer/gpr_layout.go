@@ -30,7 +30,7 @@ func newGPRLayout(x tdmr.Bits, y tdmr.Samples, cfg GPRConfig) (gprLayout, error)
 	if y.Rows%x.Rows != 0 || y.Cols%x.Cols != 0 {
 		return gprLayout{}, fmt.Errorf("read-back: %w: %dx%d is no whole multiple of the written page's %dx%d", tdmr.ErrShape, y.Rows, y.Cols, x.Rows, x.Cols)
 	}
-	l := gprLayout{readers: y.Rows / x.Rows, oversampling: y.Cols / x.Cols, causal: cfg.Constraint == Causal, border: cfg.Border}
+	l := gprLayout{readers: y.Rows / x.Rows, oversampling: y.Cols / x.Cols, causal: cfg.Constraint == Causal && cfg.Target.Empty(), border: cfg.Border}
 	l.rows, l.cols = cmp.Or(cfg.EqualizerRows, min(5, x.Rows)*l.readers), cmp.Or(cfg.EqualizerCols, 5*l.oversampling)
 	l.targetRows, l.targetCols = cmp.Or(cfg.Target.Rows, cfg.TargetRows, min(3, x.Rows)), cmp.Or(cfg.Target.Cols, cfg.TargetCols, 3)
 	if l.rows > maxGPRTaps/l.cols || l.targetRows > maxGPRTaps/l.targetCols {
@@ -54,14 +54,14 @@ func (cfg GPRConfig) validate() error {
 	err := cmp.Or(
 		check.Range("equalizer's rows", cfg.EqualizerRows, 0, tdmr.MaxCells), check.Range("equalizer's columns", cfg.EqualizerCols, 0, tdmr.MaxCells),
 		check.Range("target's rows", cfg.TargetRows, 0, tdmr.MaxCells), check.Range("target's columns", cfg.TargetCols, 0, tdmr.MaxCells),
-		check.Range("constraint", cfg.Constraint, Monic, Whitening), check.Bits("border", tdmr.Track([]uint8{cfg.Border})))
+		check.Range("constraint", cfg.Constraint, Causal, Whitening), check.Bits("border", tdmr.Track([]uint8{cfg.Border})))
 	if err != nil || cfg.Target.Rows == 0 && cfg.Target.Cols == 0 && len(cfg.Target.Data) == 0 {
 		return err
 	}
 	if err := check.Samples("target", cfg.Target); err != nil {
 		return err
 	}
-	if cfg.TargetRows != 0 || cfg.TargetCols != 0 || cfg.Constraint != Monic {
+	if cfg.TargetRows != 0 || cfg.TargetCols != 0 || cfg.Constraint != Causal {
 		return fmt.Errorf("target: %w: a fixed target takes no size or constraint", tdmr.ErrParameter)
 	}
 	return check.Positive("target's energy", channel.Energy(cfg.Target))
@@ -100,7 +100,7 @@ func (l *gprLayout) levels(dst []float64, x tdmr.Bits, r, c int) {
 func (l *gprLayout) innerWindows(x tdmr.Bits, y tdmr.Samples) iter.Seq2[[]float64, []float64] {
 	return func(yield func(samples, levels []float64) bool) {
 		samples, levels := make([]float64, l.rows*l.cols), make([]float64, len(l.stencil))
-		for r := range x.Rows {
+		for r := range y.Rows / l.readers {
 			for c := range x.Cols {
 				if !l.inner(y, r, c) {
 					continue
@@ -117,21 +117,50 @@ func (l *gprLayout) innerWindows(x tdmr.Bits, y tdmr.Samples) iter.Seq2[[]float6
 	}
 }
 
-// weigh returns the weighted sum of a window's samples that are on the page,
-// and the total weight of the rest.
-func (l *gprLayout) weigh(weights []float64, y tdmr.Samples, r, c int) (on, off float64) {
+// reader returns the reader of a row of read-back, which may be off the page.
+func (l *gprLayout) reader(row int) int { return (row%l.readers + l.readers) % l.readers }
+
+// readerMeans returns the mean sample of each reader.
+func (l *gprLayout) readerMeans(read ...tdmr.Samples) []float64 {
+	means, count := make([]float64, l.readers), 0
+	for _, y := range read {
+		for r := range y.Rows {
+			means[l.reader(r)] += floats.Sum(y.Row(r))
+		}
+		count += len(y.Data) / l.readers
+	}
+	floats.Scale(1/float64(count), means)
+	return means
+}
+
+// weigh returns the weighted sum of a window's samples, where each reader reads
+// its value in outside off the page, and the total weight of those samples.
+func (l *gprLayout) weigh(weights, outside []float64, y tdmr.Samples, r, c int) (sum, off float64) {
 	top, left := l.corner(r, c)
 	from, to := max(-left, 0), min(y.Cols-left, l.cols)
 	for a := range l.rows {
 		row := weights[a*l.cols:][:l.cols]
+		var missing float64
 		if uint(top+a) >= uint(y.Rows) {
-			off += floats.Sum(row)
-			continue
+			missing = floats.Sum(row)
+		} else {
+			sum += floats.Dot(row[from:to], y.Row(top + a)[left+from:left+to])
+			if to-from == l.cols {
+				continue
+			}
+			missing = floats.Sum(row[:from]) + floats.Sum(row[to:])
 		}
-		on += floats.Dot(row[from:to], y.Row(top + a)[left+from:left+to])
-		if to-from < l.cols {
-			off += floats.Sum(row[:from]) + floats.Sum(row[to:])
-		}
+		sum, off = sum+missing*outside[l.reader(top+a)], off+missing
 	}
-	return on, off
+	return sum, off
+}
+
+// flatWindow returns the window in which each reader reads its own constant.
+func (l *gprLayout) flatWindow(byReader []float64) []float64 {
+	top, _ := l.corner(0, 0)
+	window := make([]float64, l.rows*l.cols)
+	for k := range window {
+		window[k] = byReader[l.reader(top+k/l.cols)]
+	}
+	return window
 }

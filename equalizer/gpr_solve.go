@@ -15,6 +15,9 @@ import (
 type gprMoments struct {
 	samples, levels int
 	count           int
+	// origin is taken from each window's samples, so that a large DC offset
+	// costs no precision. totals sums what is left, and then the levels.
+	origin, totals []float64
 	// sum is [Ryy Rayᵀ; Ray Raa] times count, but for the windows that still
 	// wait in the columns of block.
 	sum     *mat.SymDense
@@ -24,15 +27,18 @@ type gprMoments struct {
 
 const gprBlock = 256
 
-func newGPRMoments(samples, levels int) *gprMoments {
-	n := samples + levels
-	return &gprMoments{samples: samples, levels: levels, sum: mat.NewSymDense(n, nil), block: mat.NewDense(n, gprBlock, nil)}
+func newGPRMoments(origin []float64, levels int) *gprMoments {
+	n := len(origin) + levels
+	return &gprMoments{
+		samples: len(origin), levels: levels, origin: origin, totals: make([]float64, n),
+		sum: mat.NewSymDense(n, nil), block: mat.NewDense(n, gprBlock, nil),
+	}
 }
 
 func (m *gprMoments) add(samples, levels []float64) {
 	column := m.block.RawMatrix().Data[m.waiting:]
 	for i, v := range samples {
-		column[i*gprBlock] = v
+		column[i*gprBlock] = v - m.origin[i]
 	}
 	for i, v := range levels {
 		column[(m.samples+i)*gprBlock] = v
@@ -46,6 +52,7 @@ func (m *gprMoments) add(samples, levels []float64) {
 func (m *gprMoments) flush() {
 	for i := range m.samples + m.levels {
 		row := m.block.RawRowView(i)[:m.waiting]
+		m.totals[i] += floats.Sum(row)
 		for j := range i + 1 {
 			m.sum.SetSym(j, i, m.sum.At(j, i)+floats.Dot(row, m.block.RawRowView(j)[:m.waiting]))
 		}
@@ -54,10 +61,22 @@ func (m *gprMoments) flush() {
 }
 
 // gprProblem is eq 55 with the equalizer eliminated: the best equalizer for a
-// target g is gain·g, and its mean squared error is gᵀ·cost·g.
+// target g is gain·g, and its mean squared error is gᵀ·cost·g. The
+// moments are taken about the means, which is the same as fitting a constant.
 type gprProblem struct {
-	gain *mat.Dense    // Ryy⁻¹ Rayᵀ; the survey omits the transpose
-	cost *mat.SymDense // Raa - Ray Ryy⁻¹ Rayᵀ
+	gain                    *mat.Dense    // Ryy⁻¹ Rayᵀ; the survey omits the transpose
+	cost                    *mat.SymDense // Raa - Ray Ryy⁻¹ Rayᵀ
+	meanSamples, meanLevels []float64
+}
+
+func newGPRProblem(l *gprLayout, written []tdmr.Bits, read []tdmr.Samples) (*gprProblem, error) {
+	moments := newGPRMoments(l.flatWindow(l.readerMeans(read...)), len(l.stencil))
+	for i := range written {
+		for samples, levels := range l.innerWindows(written[i], read[i]) {
+			moments.add(samples, levels)
+		}
+	}
+	return moments.reduce()
 }
 
 func (m *gprMoments) reduce() (*gprProblem, error) {
@@ -66,17 +85,20 @@ func (m *gprMoments) reduce() (*gprProblem, error) {
 		return nil, fmt.Errorf("training: %w: %d whole windows for %d taps, want %d or more", tdmr.ErrSingular, m.count, n, 10*n)
 	}
 	m.flush()
-	if math.IsInf(m.sum.Trace(), 0) {
+	if !(m.sum.Trace() <= math.MaxFloat64) {
 		return nil, fmt.Errorf("training: %w: the power of the read-back overflows", tdmr.ErrNotFinite)
 	}
-	var mean mat.SymDense
-	mean.ScaleSym(1/float64(m.count), m.sum)
-	raa, rya := mean.SliceSym(m.samples, n), mat.DenseCopyOf(&mean).Slice(0, m.samples, m.samples, n)
-	if _, ok := factorGram(raa); !ok {
+	means := floats.ScaleTo(make([]float64, n), 1/float64(m.count), m.totals)
+	var covariance mat.SymDense
+	covariance.ScaleSym(1/float64(m.count), m.sum)
+	covariance.SymRankOne(&covariance, -1, mat.NewVecDense(n, means))
+	floats.Add(means[:m.samples], m.origin)
+	raa, rya := covariance.SliceSym(m.samples, n), mat.DenseCopyOf(&covariance).Slice(0, m.samples, m.samples, n)
+	if _, ok := factorGram(raa); !ok || mat.Trace(raa) < 1e-9 {
 		return nil, fmt.Errorf("training: %w: the written bits are too regular to fix a target", tdmr.ErrSingular)
 	}
-	p := &gprProblem{gain: new(mat.Dense), cost: mat.NewSymDense(m.levels, nil)}
-	ryy, ok := factorGram(mean.SliceSym(0, m.samples))
+	p := &gprProblem{gain: new(mat.Dense), cost: mat.NewSymDense(m.levels, nil), meanSamples: means[:m.samples], meanLevels: means[m.samples:]}
+	ryy, ok := factorGram(covariance.SliceSym(0, m.samples))
 	if !ok || ryy.SolveTo(p.gain, rya) != nil {
 		return nil, fmt.Errorf("training: %w: some samples of a window repeat the others; add noise, or use fewer taps", tdmr.ErrSingular)
 	}
@@ -96,10 +118,14 @@ func factorGram(a mat.Symmetric) (*mat.Cholesky, bool) {
 	return &factor, factor.Factorize(a) && factor.Cond() < 1e13
 }
 
-func (p *gprProblem) equalizer(target []float64) []float64 {
+// design returns the best equalizer for a target, given the training pages.
+func (p *gprProblem) design(l gprLayout, target []float64, written []tdmr.Bits, read []tdmr.Samples) *GPR {
 	var f mat.VecDense
 	f.MulVec(p.gain, mat.NewVecDense(len(target), target))
-	return f.RawVector().Data
+	g := &GPR{layout: l, equalizer: f.RawVector().Data, target: target, mse: p.mse(target)}
+	g.bias = floats.Dot(target, p.meanLevels) - floats.Dot(g.equalizer, p.meanSamples)
+	g.fitOutside(written, read)
+	return g
 }
 
 func (p *gprProblem) mse(target []float64) float64 {

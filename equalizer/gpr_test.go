@@ -60,9 +60,9 @@ func TestGPRMatchesDirectLeastSquares(t *testing.T) {
 		rows, readers, oversampling, monic int
 		cfg                                equalizer.GPRConfig
 	}{
-		{24, 1, 1, 4, equalizer.GPRConfig{}},
-		{24, 1, 1, 1, equalizer.GPRConfig{EqualizerRows: 4, EqualizerCols: 6, TargetRows: 2, TargetCols: 4}},
-		{24, 2, 2, 4, equalizer.GPRConfig{EqualizerRows: 6, EqualizerCols: 7}},
+		{24, 1, 1, 4, equalizer.GPRConfig{Constraint: equalizer.Monic}},
+		{24, 1, 1, 1, equalizer.GPRConfig{EqualizerRows: 4, EqualizerCols: 6, TargetRows: 2, TargetCols: 4, Constraint: equalizer.Monic}},
+		{24, 2, 2, 4, equalizer.GPRConfig{EqualizerRows: 6, EqualizerCols: 7, Constraint: equalizer.Monic}},
 		{1, 2, 3, 0, equalizer.GPRConfig{Constraint: equalizer.Causal}},
 		{24, 1, 1, 0, equalizer.GPRConfig{Constraint: equalizer.Causal, TargetRows: 2}},
 		{24, 1, 1, 0, equalizer.GPRConfig{Target: fixed}},
@@ -77,10 +77,13 @@ func TestGPRMatchesDirectLeastSquares(t *testing.T) {
 			y, a := gprRegression(written, read, design.Taps(), design.Target())
 			n, size := a.Dims()
 
-			// By QR, not normal equations: what the samples leave of each level.
+			// By QR, not normal equations: what the samples and a constant leave
+			// of each level.
+			var terms mat.Dense
+			terms.Augment(y, mat.NewVecDense(n, slices.Repeat([]float64{1}, n)))
 			var gain, left mat.Dense
-			require.NoError(t, gain.Solve(y, a))
-			left.Mul(y, &gain)
+			require.NoError(t, gain.Solve(&terms, a))
+			left.Mul(&terms, &gain)
 			left.Sub(&left, a)
 			mse := func(g []float64) float64 {
 				var e mat.VecDense
@@ -118,7 +121,7 @@ func TestGPRMatchesDirectLeastSquares(t *testing.T) {
 			var taps mat.VecDense
 			taps.MulVec(&gain, mat.NewVecDense(size, want))
 			assert.InDeltaSlice(t, want, got, tolerance)
-			assert.InDeltaSlice(t, taps.RawVector().Data, design.Taps().Data, 10*tolerance)
+			assert.InDeltaSlice(t, taps.RawVector().Data, append(design.Taps().Data, design.Bias()), 10*tolerance)
 			assert.InEpsilon(t, mse(want), design.MSE(), 1e-8)
 		})
 	}
@@ -136,16 +139,22 @@ func TestGPRAppliesItsFormulaWithTheBestValueOffThePage(t *testing.T) {
 		_, equalized, err := channel.Record(design.After(v), 40, 16, 20, testutil.Rand(3))
 		require.NoError(t, err)
 		taps := design.Taps()
+		means := make([]float64, n)
+		for _, y := range read {
+			for r := range y.Rows {
+				means[r%n] += floats.Sum(y.Row(r)) / float64(40*16*y.Cols)
+			}
+		}
 		var added, offPage, residual []float64
 		for p, x := range written {
 			for i, z := range equalized[p].Data {
-				on, off := 0.0, 0.0
+				on, off := design.Bias(), 0.0
 				for k, tap := range taps.Data {
 					r, c := i/20*n-k/taps.Cols+(taps.Rows+n-2)/2, i%20*n-k%taps.Cols+(taps.Cols-1)/2
 					if r >= 0 && c >= 0 && r < 16*n && c < 20*n {
 						on += tap * read[p].At(r, c)
 					} else {
-						off += tap
+						on, off = on+tap*means[(r+16*n)%n], off+tap
 					}
 				}
 				added, offPage = append(added, z-on), append(offPage, off)
@@ -168,7 +177,7 @@ func TestLMSConvergesToTheDesign(t *testing.T) {
 		floats.Scale(300, y.Data)
 	}
 	for _, cfg := range []equalizer.GPRConfig{
-		{}, {Constraint: equalizer.Causal, TargetRows: 1}, {Constraint: equalizer.Separable},
+		{}, {Constraint: equalizer.Monic}, {Constraint: equalizer.Causal, TargetRows: 1}, {Constraint: equalizer.Separable},
 		{Constraint: equalizer.UnitEnergy, TargetRows: 2, TargetCols: 2}, {Target: tdmr.Track([]float64{0.5, 1, 0.5})},
 	} {
 		want, err := equalizer.DesignGPR(written, read, cfg)
@@ -266,7 +275,7 @@ func TestWhiteningTargetIsOptimalAndLeavesWhiteError(t *testing.T) {
 	white := design(equalizer.GPRConfig{Constraint: equalizer.Whitening})
 	// 9,200 samples fix a correlation to 0.01.
 	assert.InDelta(t, 0, neighbourly(white), 0.04)
-	assert.Greater(t, neighbourly(design(equalizer.GPRConfig{})), 0.2)
+	assert.Greater(t, neighbourly(design(equalizer.GPRConfig{Constraint: equalizer.Monic})), 0.2)
 
 	geometricMean := func(g []float64) float64 {
 		sum := 0.0

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gotdmr/tdmr"
@@ -52,13 +51,7 @@ func DesignMIMO(written []tdmr.Bits, read []tdmr.Samples, cfg MIMOConfig) (*MIMO
 	if err != nil {
 		return nil, err
 	}
-	moments := newGPRMoments(layout.rows*layout.cols, len(layout.stencil))
-	for i := range written {
-		for samples, levels := range layout.innerWindows(written[i], read[i]) {
-			moments.add(samples, levels)
-		}
-	}
-	problem, err := moments.reduce()
+	problem, err := newGPRProblem(&layout, written, read)
 	if err != nil {
 		return nil, err
 	}
@@ -72,9 +65,8 @@ func DesignMIMO(written []tdmr.Bits, read []tdmr.Samples, cfg MIMOConfig) (*MIMO
 		if err != nil {
 			return nil, err
 		}
-		g := &GPR{layout: layout, equalizer: problem.equalizer(target), target: target}
-		g.outside = mimoOutside(g, written, read)
-		m.outputs, sigmas = append(m.outputs, g), append(sigmas, math.Sqrt(problem.mse(target)))
+		g := problem.design(layout, target, written, read)
+		m.outputs, sigmas = append(m.outputs, g), append(sigmas, math.Sqrt(g.mse))
 		targets = append(targets, tdmr.Samples{Rows: written[0].Rows, Cols: layout.targetCols, Data: target})
 	}
 	if m.model, err = channel.NewMultiTrack(targets, sigmas, channel.MultiTrackConfig{Border: cfg.Border}); err != nil {
@@ -139,26 +131,13 @@ func mimoTarget(problem *gprProblem, stencil []channel.Offset, track int, unmix 
 	return target, nil
 }
 
-// mimoOutside fits the value that stands for the samples off the page.
-func mimoOutside(g *GPR, written []tdmr.Bits, read []tdmr.Samples) float64 {
-	var edges gprEdgeFit
-	levels := make([]float64, len(g.target))
-	for i, x := range written {
-		for c := range x.Cols {
-			if !g.layout.inner(read[i], 0, c) {
-				on, off := g.layout.weigh(g.equalizer, read[i], 0, c)
-				g.layout.levels(levels, x, 0, c)
-				edges.cross += off * (floats.Dot(g.target, levels) - on)
-				edges.power += off * off
-			}
-		}
-	}
-	return edges.outside()
-}
-
 // Taps returns a copy of the taps of an output, with a row for each reader.
 // They act as those of a [GPR] do, so the first row weighs the last reader.
 func (m *MIMO) Taps(output int) tdmr.Samples { return m.outputs[output].Taps() }
+
+// Bias returns the constant that is added to an output, which takes away the
+// readers' DC offsets.
+func (m *MIMO) Bias(output int) float64 { return m.outputs[output].bias }
 
 // Model returns the target, with the root-mean-square error of each output for
 // its noise.

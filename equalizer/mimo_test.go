@@ -30,18 +30,19 @@ func shingledPair(t *testing.T, oversampling, bits int) ([]tdmr.Bits, []tdmr.Sam
 	return written, read
 }
 
-// Output 1 is a regression of its own bit on the samples and the free bits.
+// Output 1 is a regression of its own bit on the samples, the free bits and a
+// constant.
 func TestMIMOEqualsLeastSquares(t *testing.T) {
 	const n = 2000
 	written, read := shingledPair(t, 1, n)
 	m, err := equalizer.DesignMIMO(written, read, equalizer.MIMOConfig{EqualizerCols: 3, TargetCols: 2})
 	require.NoError(t, err)
 	level := func(r, c int) float64 { return 2*float64(written[0].At(r, c)) - 1 }
-	terms, own := mat.NewDense(n-2, 12, nil), mat.NewVecDense(n-2, nil)
+	terms, own := mat.NewDense(n-2, 13, nil), mat.NewVecDense(n-2, nil)
 	for c := 1; c < n-1; c++ {
 		y := read[0]
 		terms.SetRow(c-1, slices.Concat(y.Row(0)[c-1:c+2], y.Row(1)[c-1:c+2], y.Row(2)[c-1:c+2],
-			[]float64{-level(0, c), -level(0, c-1), -level(1, c-1)}))
+			[]float64{-level(0, c), -level(0, c-1), -level(1, c-1), 1}))
 		own.SetVec(c-1, level(1, c))
 	}
 	var fit mat.VecDense
@@ -50,6 +51,7 @@ func TestMIMOEqualsLeastSquares(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{want[9], want[10], 1, want[11]}, m.Model().Target(1).Data, 1e-8)
 	slices.Reverse(want[:9])
 	assert.InDeltaSlice(t, want[:9], m.Taps(1).Data, 1e-8)
+	assert.InDelta(t, want[12], m.Bias(1), 1e-8)
 	first := m.Model().Target(0)
 	assert.Equal(t, []float64{1, 0}, []float64{first.At(0, 0), first.At(1, 0)})
 }
