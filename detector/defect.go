@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/internal/buffer"
@@ -16,7 +18,8 @@ type DefectFinderConfig struct {
 	// square is defective. The default is 0.2.
 	Energy float64
 	// Gain is the fitted gain below which a square is defective. The default
-	// is 0.6. Raise it towards 1 for shallower defects and more false alarms.
+	// is 0.6, or less in noise so heavy that sound squares would fall below
+	// that. Raise it towards 1 for shallower defects and more false alarms.
 	Gain float64
 	// MinCells is the size of the smallest region that counts as a defect, and
 	// of the smallest hole that one may have. The default is 64.
@@ -35,19 +38,34 @@ type DefectFinderConfig struct {
 // second shallow ones too. A small LLR is no cue: in a deep defect, a detector
 // is confident of a chequerboard.
 //
-// Both tests look for a signal that fades towards the model's mean level. They
-// miss a [channel.Defective] defect, which fades towards zero, on a channel whose
-// mean is far from zero, such as TWODOS.
+// Both tests look for a signal that fades towards the model's mean level. A
+// [channel.Defective] defect fades towards zero, which on a channel such as
+// TWODOS is far from that level, and reads like a run of equal bits. So little
+// energy about zero counts too, and so does a region whose mean has sunk towards
+// zero by more than random bits explain. On such a channel the data must be
+// scrambled: a large patch of the darker bit looks like a defect.
+//
+// An equalizer that takes away a DC offset moves that zero to its Bias, where
+// the finder does not look. Run the finder on the raw read-back instead.
 type DefectFinder struct {
 	model *channel.Model
 	cfg   DefectFinderConfig
-	// offset and power are the mean and the variance of the model's means.
-	offset, power float64
-	decisions     tdmr.Bits
-	// By cell: its terms in the two tests, which fail on a negative sum.
-	margins [][2]float64
-	seen    []bool
-	region  []int32
+	// offset and power are the mean and the variance of the model's means, and
+	// noise is the mean of its variances.
+	offset, power, noise float64
+	// slopes are the taps of the linear fit to those means. The mean of n sound
+	// samples has a standard deviation of about spread/√n, or less.
+	slopes    []float64
+	stencil   []channel.Offset
+	spread    float64
+	decisions tdmr.Bits
+	// By cell: its term in a test, which a square fails on a negative sum.
+	margins []float64
+	// By column: the sum of the margins down a square, and the pattern decided.
+	columns  []float64
+	patterns []int
+	seen     []bool
+	region   []int32
 }
 
 // NewDefectFinder returns the finder for read-back that, where the medium is
@@ -57,14 +75,20 @@ func NewDefectFinder(model *channel.Model, cfg DefectFinderConfig) (*DefectFinde
 		check.Range("least cells of a defect", cfg.MinCells, 0, tdmr.MaxCells)); err != nil {
 		return nil, err
 	}
-	cfg.Energy, cfg.Gain, cfg.MinCells = cmp.Or(cfg.Energy, 0.2), cmp.Or(cfg.Gain, 0.6), cmp.Or(cfg.MinCells, 64)
-	f, patterns := &DefectFinder{model: model, cfg: cfg}, float64(model.Patterns())
+	cfg.Energy, cfg.MinCells = cmp.Or(cfg.Energy, 0.2), cmp.Or(cfg.MinCells, 64)
+	f, patterns := &DefectFinder{model: model, cfg: cfg, stencil: model.Stencil()}, float64(model.Patterns())
 	for pattern := range model.Patterns() {
 		f.offset += model.Mean(pattern) / patterns
 	}
+	f.slopes = make([]float64, len(f.stencil))
 	for pattern := range model.Patterns() {
-		f.power += math.Pow(model.Mean(pattern)-f.offset, 2) / patterns
+		signal := model.Mean(pattern) - f.offset
+		f.power, f.noise = f.power+signal*signal/patterns, f.noise+model.Variance(pattern)/patterns
+		for k := range f.slopes {
+			f.slopes[k] += signal * float64(pattern>>k&1*2-1) / patterns
+		}
 	}
+	f.spread = math.Sqrt(max(math.Pow(floats.Sum(f.slopes), 2), f.power) + f.noise)
 	return f, nil
 }
 
@@ -81,7 +105,15 @@ func (f *DefectFinder) Find(dst *tdmr.Bits, y tdmr.Samples, llr tdmr.LLRs) (cell
 	if err := dst.Resize(y.Rows, y.Cols); err != nil {
 		return 0, err
 	}
-	f.markSquares(*dst, y)
+	f.margins, f.columns, f.patterns = buffer.Sized(f.margins, len(y.Data)), buffer.Sized(f.columns, y.Cols), buffer.Sized(f.patterns, y.Cols)
+	clear(dst.Data)
+	// Where zero is near to the mean, the tests about the mean cover both fades.
+	if math.Abs(f.offset) > math.Sqrt(f.power)/8 {
+		f.markSunk(*dst, y)
+		f.markQuiet(*dst, y, 0)
+	}
+	f.markQuiet(*dst, y, f.offset)
+	f.markFaded(*dst, y)
 	least := f.cfg.MinCells
 	if f.cfg.LargestOnly {
 		f.eachRegion(*dst, 1, func(size int) bool {
@@ -106,35 +138,6 @@ func (f *DefectFinder) Find(dst *tdmr.Bits, y tdmr.Samples, llr tdmr.LLRs) (cell
 		})
 	}
 	return cells, nil
-}
-
-// markSquares sets flags to the union of the defective squares.
-func (f *DefectFinder) markSquares(flags tdmr.Bits, y tdmr.Samples) {
-	f.margins = buffer.Sized(f.margins, len(y.Data))
-	for r := range y.Rows {
-		for c, sample := range y.Row(r) {
-			sample -= f.offset
-			ideal := f.model.Mean(f.model.Pattern(f.decisions, r, c)) - f.offset
-			f.margins[r*y.Cols+c] = [2]float64{sample*sample - f.cfg.Energy*f.power, (sample - f.cfg.Gain*ideal) * ideal}
-		}
-	}
-	clear(flags.Data)
-	rows, cols := min(3, y.Rows), min(3, y.Cols)
-	for top := range y.Rows - rows + 1 {
-		for left := range y.Cols - cols + 1 {
-			var energy, gain float64
-			for r := top; r < top+rows; r++ {
-				for _, m := range f.margins[r*y.Cols+left:][:cols] {
-					energy, gain = energy+m[0], gain+m[1]
-				}
-			}
-			if energy < 0 || gain < 0 {
-				for k := range rows * cols {
-					flags.Set(top+k/cols, left+k%cols, 1)
-				}
-			}
-		}
-	}
 }
 
 // eachRegion finds the edge-connected regions of cells that hold value, and

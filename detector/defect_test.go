@@ -11,6 +11,7 @@ import (
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/detector"
+	"github.com/gotdmr/tdmr/equalizer"
 	"github.com/gotdmr/tdmr/internal/testutil"
 )
 
@@ -107,6 +108,88 @@ func TestDefectFinderOnGrains(t *testing.T) {
 	assert.Less(t, extra, float64(42*42-38*38), "a square reaches two cells past the defect")
 	_, _, extra = defectScore(t, rig, 0, 1, 5)
 	assert.Zero(t, extra)
+}
+
+// flagsOn returns the share of the defects that is found on pages of random
+// bits, and the mean number of sound cells flagged. defect is nil on
+// clean pages.
+func flagsOn(t *testing.T, ch channel.Channel, defect *channel.Defective, model *channel.Model, rows, cols, pages int) (found, extra float64) {
+	finder, err := detector.NewDefectFinder(model, detector.DefectFinderConfig{})
+	require.NoError(t, err)
+	d, rng, total := sova2DOf(t, model, false), testutil.Rand(6), 0.0
+	var y, llr tdmr.Samples
+	var flags tdmr.Bits
+	for range pages {
+		require.NoError(t, ch.Transmit(&y, testutil.Bits(rng, rows, cols), rng))
+		_, err := d.Detect(&llr, y, tdmr.LLRs{})
+		require.NoError(t, err)
+		flagged, err := finder.Find(&flags, y, llr)
+		require.NoError(t, err)
+		extra += float64(flagged)
+		if defect != nil {
+			for i, bad := range defect.Defect().Data {
+				found, total = found+float64(bad&flags.Data[i]), total+float64(bad)
+			}
+		}
+	}
+	return found / total, (extra - found) / float64(pages)
+}
+
+func TestDefectFinderSeesAFadeToZeroFarFromTheMean(t *testing.T) {
+	const sigma = 0.04
+	shifted := func(offset float64) *channel.Model {
+		m, err := channel.NewModelFunc(channel.BoxStencil(2, 2), func(bits []uint8) (mean, variance float64) {
+			for k, tap := range []float64{1, 0.5, 0.5, 0.25} {
+				mean += tap * (2*float64(bits[k]) - 1)
+			}
+			return (mean + offset) / 8, sigma * sigma
+		}, channel.ModelConfig{})
+		require.NoError(t, err)
+		return m
+	}
+	twodos := func(border uint8) *channel.Model {
+		m, err := channel.NewTWODOS(channel.CoeneLevels(), sigma, channel.ModelConfig{Border: border})
+		require.NoError(t, err)
+		return m
+	}
+	for name, c := range map[string]struct {
+		model              *channel.Model
+		rows, cols, dr, dc int
+		gains              []float64
+	}{
+		"TWODOS":                        {twodos(0), 128, 128, 38, 38, []float64{0, 0.3}},
+		"two tracks in a dark border":   {twodos(1), 2, 8192, 2, 400, []float64{0}},
+		"zero among the levels":         {shifted(1), 128, 128, 38, 38, []float64{0, 0.3}},
+		"zero far above all the levels": {shifted(-10), 128, 128, 38, 38, []float64{0, 0.5}},
+	} {
+		for _, gain := range c.gains {
+			defect, err := channel.NewRectangularDefect(c.model, sigma, c.dr, c.dc, channel.DefectConfig{Gain: gain})
+			require.NoError(t, err)
+			found, extra := flagsOn(t, defect, defect, c.model, c.rows, c.cols, 3)
+			t.Logf("%s, gain %v: found %.3f, and %.0f sound cells", name, gain, found, extra)
+			assert.Greater(t, found, 0.95, "%s, gain %v", name, gain)
+			assert.Less(t, extra, float64(c.dr*c.dc)/3, "%s, gain %v", name, gain)
+		}
+		_, extra := flagsOn(t, c.model, nil, c.model, c.rows, c.cols, 10)
+		assert.Zero(t, extra, name)
+	}
+}
+
+// A threshold of 0.6 would flag a quarter of each page, on which one bit in
+// twenty is wrong and a code of rate 1/2 still works.
+func TestDefectFinderAllowsForAnEqualizersLowGainInNoise(t *testing.T) {
+	raw := newGrainRig(t, 18, 6).raw
+	written, read, err := channel.Record(raw, 1, 128, 256, testutil.Rand(7))
+	require.NoError(t, err)
+	design, err := equalizer.DesignGPR(written, read, equalizer.GPRConfig{})
+	require.NoError(t, err)
+	model, err := design.Model()
+	require.NoError(t, err)
+	defect, err := channel.NewRectangularDefect(raw, raw.Sigma(), 38, 38, channel.DefectConfig{})
+	require.NoError(t, err)
+	found, extra := flagsOn(t, design.After(defect), defect, model, 128, 256, 3)
+	assert.Greater(t, found, 0.95)
+	assert.Less(t, extra, 0.01*128*256)
 }
 
 func TestLongDefectFinderScores(t *testing.T) {
