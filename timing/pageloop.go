@@ -24,11 +24,12 @@ type PageLoopConfig struct {
 	// on each of their two sums. Each diagonal then has a proportional loop of
 	// its own: the jitter is several times greater, and settling is slower.
 	//
-	// That loop is also slowly unstable, at gains that NewPageLoop accepts: the
-	// sum down a column acts on the next column, so an error that alternates
-	// along a row grows by about a quarter of the integral gain with each row.
-	// At the default gains it loses lock after some 1000 to 2000 rows, and at
-	// twice their bandwidth after 300. Keep it to short pages or narrow loops.
+	// That loop is also slowly unstable: the sum down a column acts on the next
+	// column, so an error that alternates along a row grows by about a quarter
+	// of the integral gain with each row. NewPageLoop refuses a page on which it
+	// would grow e-fold, which at the default gains is one of over 1030 rows.
+	// Noise can make the loop slip well short of that, most of all with a large
+	// proportional gain or on a wide page: check it with [Compare].
 	AsPrinted bool
 }
 
@@ -56,8 +57,9 @@ type PageLoop struct {
 }
 
 // NewPageLoop returns the loop for the page that in reads. It fails if either
-// pair of gains is unstable, or if the preamble says nothing of the timing or is
-// too short: it must be 16 bits wide, and fix three rows of samples.
+// pair of gains is unstable, if the page is too tall for AsPrinted at those
+// gains, or if the preamble says nothing of the timing or is too short: it must
+// be 16 bits wide, and fix three rows of samples.
 func NewPageLoop(in *Interpolator, cfg PageLoopConfig) (*PageLoop, error) {
 	a, err := newPageAcquirer(in)
 	if err != nil {
@@ -79,7 +81,26 @@ func NewPageLoop(in *Interpolator, cfg PageLoopConfig) (*PageLoop, error) {
 	); err != nil {
 		return nil, err
 	}
+	if cfg.AsPrinted {
+		if err := l.checkPrintedGrowth(); err != nil {
+			return nil, err
+		}
+	}
 	return l, nil
+}
+
+// checkPrintedGrowth refuses a page down which the printed loop's unstable mode
+// grows more than e-fold. Lock is lost after one to three such foldings, even at
+// an SNR of 30 dB.
+func (l *PageLoop) checkPrintedGrowth() error {
+	rows, _ := l.acquirer.in.format.Written()
+	acquiring := min(l.acquirer.ideal.Rows+l.cfg.Latency, rows)
+	sum := float64(acquiring)*l.cfg.Acquisition.Integral + float64(rows-acquiring)*l.cfg.Tracking.Integral
+	if sum > 4 {
+		return fmt.Errorf("gains: %w: the printed loop loses lock on %d rows, whose integral gains sum to %.3g, and the limit is 4; narrow the loop, shorten the page or leave AsPrinted unset",
+			tdmr.ErrParameter, rows, sum)
+	}
+	return nil
 }
 
 func newPageAcquirer(in *Interpolator) (*acquirer, error) {

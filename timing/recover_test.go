@@ -74,6 +74,22 @@ func TestPrintedLoopLocksButJittersMore(t *testing.T) {
 	assert.InDelta(t, 0, math.Hypot(printed.Bias.Row, printed.Bias.Col), 0.005)
 }
 
+func TestPrintedLoopIsRefusedOnAPageWhereItLosesLock(t *testing.T) {
+	printed := PageLoopConfig{AsPrinted: true}
+	assert.NoError(t, errOf(NewPageLoop(newRig(mild, 30, 1000, 64, Drift{}, FormatConfig{}).in, printed)))
+	assert.ErrorIs(t, errOf(NewPageLoop(newRig(mild, 30, 1100, 64, Drift{}, FormatConfig{}).in, printed)), tdmr.ErrParameter)
+
+	g := newRig(mild, 30, 3000, 64, Drift{}, FormatConfig{})
+	assert.ErrorContains(t, errOf(NewPageLoop(g.in, printed)), "loses lock")
+	_, y, truth := g.read(t, testutil.Rand(1))
+	l := must(NewPageLoop(g.in, PageLoopConfig{}))
+	for _, l.cfg.AsPrinted = range []bool{false, true} {
+		var estimate Field
+		require.NoError(t, l.Recover(&estimate, y))
+		assert.Equal(t, l.cfg.AsPrinted, must(Compare(estimate, truth)).Slips > 0, "with no drift and little noise")
+	}
+}
+
 func TestZeroPhaseStart(t *testing.T) {
 	rng := testutil.Rand(1)
 	for range 10 {
