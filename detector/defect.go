@@ -21,6 +21,10 @@ type DefectFinderConfig struct {
 	// is 0.6, or less in noise so heavy that sound squares would fall below
 	// that. Raise it towards 1 for shallower defects and more false alarms.
 	Gain float64
+	// Silence is the sample where the medium gives no signal. Behind an
+	// equalizer that takes away a DC offset, as that of a GPR does, set it to
+	// the equalizer's Bias, or a fade to zero goes unseen.
+	Silence float64
 	// MinCells is the size of the smallest region that counts as a defect, and
 	// of the smallest hole that one may have. The default is 64.
 	MinCells int
@@ -39,14 +43,11 @@ type DefectFinderConfig struct {
 // is confident of a chequerboard.
 //
 // Both tests look for a signal that fades towards the model's mean level. A
-// [channel.Defective] defect fades towards zero, which on a channel such as
+// [channel.Defective] defect fades towards silence, which on a channel such as
 // TWODOS is far from that level, and reads like a run of equal bits. So little
-// energy about zero counts too, and so does a region whose mean has sunk towards
-// zero by more than random bits explain. On such a channel the data must be
-// scrambled: a large patch of the darker bit looks like a defect.
-//
-// An equalizer that takes away a DC offset moves that zero to its Bias, where
-// the finder does not look. Run the finder on the raw read-back instead.
+// energy about silence counts too, and so does a region whose mean has sunk
+// towards it by more than random bits explain. On such a channel the data must
+// be scrambled: a large patch of the darker bit looks like a defect.
 type DefectFinder struct {
 	model *channel.Model
 	cfg   DefectFinderConfig
@@ -72,7 +73,7 @@ type DefectFinder struct {
 // sound, follows model.
 func NewDefectFinder(model *channel.Model, cfg DefectFinderConfig) (*DefectFinder, error) {
 	if err := cmp.Or(checkModel(model), check.Range("energy threshold", cfg.Energy, 0, 1), check.Range("gain threshold", cfg.Gain, 0, 1),
-		check.Range("least cells of a defect", cfg.MinCells, 0, tdmr.MaxCells)); err != nil {
+		check.Finite("silence", cfg.Silence), check.Range("least cells of a defect", cfg.MinCells, 0, tdmr.MaxCells)); err != nil {
 		return nil, err
 	}
 	cfg.Energy, cfg.MinCells = cmp.Or(cfg.Energy, 0.2), cmp.Or(cfg.MinCells, 64)
@@ -107,10 +108,10 @@ func (f *DefectFinder) Find(dst *tdmr.Bits, y tdmr.Samples, llr tdmr.LLRs) (cell
 	}
 	f.margins, f.columns, f.patterns = buffer.Sized(f.margins, len(y.Data)), buffer.Sized(f.columns, y.Cols), buffer.Sized(f.patterns, y.Cols)
 	clear(dst.Data)
-	// Where zero is near to the mean, the tests about the mean cover both fades.
-	if math.Abs(f.offset) > math.Sqrt(f.power)/8 {
+	// Where silence is near to the mean, the tests about the mean cover both fades.
+	if math.Abs(f.offset-f.cfg.Silence) > math.Sqrt(f.power)/8 {
 		f.markSunk(*dst, y)
-		f.markQuiet(*dst, y, 0)
+		f.markQuiet(*dst, y, f.cfg.Silence)
 	}
 	f.markQuiet(*dst, y, f.offset)
 	f.markFaded(*dst, y)

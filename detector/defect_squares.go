@@ -78,15 +78,16 @@ func (f *DefectFinder) decidedPatterns(r int) {
 	}
 }
 
-// markSunk flags the regions whose mean has moved towards zero. flags must
+// markSunk flags the regions whose mean has moved towards silence. flags must
 // be clear.
 func (f *DefectFinder) markSunk(flags tdmr.Bits, y tdmr.Samples) {
 	rows, cols := squareOf(flags)
-	drop := max((1-cmp.Or(f.cfg.Gain, defaultDefectGain))*math.Abs(f.offset), sunkSquare*f.spread/math.Sqrt(float64(rows*cols)))
-	if drop > math.Abs(f.offset) {
+	height := f.offset - f.cfg.Silence
+	drop := max((1-cmp.Or(f.cfg.Gain, defaultDefectGain))*math.Abs(height), sunkSquare*f.spread/math.Sqrt(float64(rows*cols)))
+	if drop > math.Abs(height) {
 		return
 	}
-	up := math.Copysign(1, f.offset)
+	up := math.Copysign(1, height)
 	for r := range y.Rows {
 		for c, sample := range y.Row(r) {
 			f.margins[r*y.Cols+c] = up*(sample-f.meanAt(y, r, c)) + drop

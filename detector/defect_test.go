@@ -113,8 +113,8 @@ func TestDefectFinderOnGrains(t *testing.T) {
 // flagsOn returns the share of the defects that is found on pages of random
 // bits, and the mean number of sound cells flagged. defect is nil on
 // clean pages.
-func flagsOn(t *testing.T, ch channel.Channel, defect *channel.Defective, model *channel.Model, rows, cols, pages int) (found, extra float64) {
-	finder, err := detector.NewDefectFinder(model, detector.DefectFinderConfig{})
+func flagsOn(t *testing.T, ch channel.Channel, defect *channel.Defective, model *channel.Model, silence float64, rows, cols, pages int) (found, extra float64) {
+	finder, err := detector.NewDefectFinder(model, detector.DefectFinderConfig{Silence: silence})
 	require.NoError(t, err)
 	d, rng, total := sova2DOf(t, model, false), testutil.Rand(6), 0.0
 	var y, llr tdmr.Samples
@@ -165,29 +165,42 @@ func TestDefectFinderSeesAFadeToZeroFarFromTheMean(t *testing.T) {
 		for _, gain := range c.gains {
 			defect, err := channel.NewRectangularDefect(c.model, sigma, c.dr, c.dc, channel.DefectConfig{Gain: gain})
 			require.NoError(t, err)
-			found, extra := flagsOn(t, defect, defect, c.model, c.rows, c.cols, 3)
+			found, extra := flagsOn(t, defect, defect, c.model, 0, c.rows, c.cols, 3)
 			t.Logf("%s, gain %v: found %.3f, and %.0f sound cells", name, gain, found, extra)
 			assert.Greater(t, found, 0.95, "%s, gain %v", name, gain)
 			assert.Less(t, extra, float64(c.dr*c.dc)/3, "%s, gain %v", name, gain)
 		}
-		_, extra := flagsOn(t, c.model, nil, c.model, c.rows, c.cols, 10)
+		_, extra := flagsOn(t, c.model, nil, c.model, 0, c.rows, c.cols, 10)
 		assert.Zero(t, extra, name)
 	}
 }
 
-// A threshold of 0.6 would flag a quarter of each page, on which one bit in
-// twenty is wrong and a code of rate 1/2 still works.
-func TestDefectFinderAllowsForAnEqualizersLowGainInNoise(t *testing.T) {
-	raw := newGrainRig(t, 18, 6).raw
+// flagsBehindGPR is flagsOn for a deep 38x38 defect behind the default design.
+func flagsBehindGPR(t *testing.T, raw channel.Channel, sigma float64) (found, extra float64) {
 	written, read, err := channel.Record(raw, 1, 128, 256, testutil.Rand(7))
 	require.NoError(t, err)
 	design, err := equalizer.DesignGPR(written, read, equalizer.GPRConfig{})
 	require.NoError(t, err)
 	model, err := design.Model()
 	require.NoError(t, err)
-	defect, err := channel.NewRectangularDefect(raw, raw.Sigma(), 38, 38, channel.DefectConfig{})
+	defect, err := channel.NewRectangularDefect(raw, sigma, 38, 38, channel.DefectConfig{})
 	require.NoError(t, err)
-	found, extra := flagsOn(t, design.After(defect), defect, model, 128, 256, 3)
+	return flagsOn(t, design.After(defect), defect, model, design.Bias(), 128, 256, 3)
+}
+
+func TestDefectFinderSeesAFadeToAnEqualizersBias(t *testing.T) {
+	twodos, err := channel.NewTWODOS(channel.CoeneLevels(), 0.02, channel.ModelConfig{})
+	require.NoError(t, err)
+	found, extra := flagsBehindGPR(t, twodos, 0.02)
+	assert.Greater(t, found, 0.95)
+	assert.Less(t, extra, 38*38/3.0)
+}
+
+// A threshold of 0.6 would flag a quarter of each page, on which one bit in
+// twenty is wrong and a code of rate 1/2 still works.
+func TestDefectFinderAllowsForAnEqualizersLowGainInNoise(t *testing.T) {
+	raw := newGrainRig(t, 18, 6).raw
+	found, extra := flagsBehindGPR(t, raw, raw.Sigma())
 	assert.Greater(t, found, 0.95)
 	assert.Less(t, extra, 0.01*128*256)
 }
