@@ -4,28 +4,60 @@ package strip
 
 import "github.com/gotdmr/tdmr/internal/cpu"
 
-func forward(level cpu.Level, next, alpha *state, f *table, above, below *message, prior0 *columnPrior, s *step) int {
+func forward(level cpu.Level, next, alpha *state, w *window, s *step) int {
 	switch level {
 	case cpu.AVX512:
-		return forwardAVX512(next, alpha, f, above, below, prior0, s)
+		return forwardAVX512(next, alpha, w, s)
 	case cpu.AVX2:
-		return forwardAVX2(next, alpha, f, above, below, prior0, s)
+		return forwardAVX2(next, alpha, w, s)
 	}
-	return forwardGo(next, alpha, f, above, below, prior0)
+	return forwardGo(next, alpha, w)
 }
 
-func backward(level cpu.Level, s *step, dir direction, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead) {
+func backward(level cpu.Level, middle *column, s *step, dir direction, alpha *state, w *window, ahead *lookahead) {
 	switch {
 	case level == cpu.AVX512 && dir == down:
-		backwardDownAVX512(s, alpha, f, above, below, priors, ahead)
+		backwardDownAVX512(middle, s, alpha, w, ahead)
 	case level == cpu.AVX512:
-		backwardUpAVX512(s, alpha, f, above, below, priors, ahead)
+		backwardUpAVX512(middle, s, alpha, w, ahead)
 	case level == cpu.AVX2 && dir == down:
-		backwardDownAVX2(s, alpha, f, above, below, priors, ahead)
+		backwardDownAVX2(middle, s, alpha, w, ahead)
 	case level == cpu.AVX2:
-		backwardUpAVX2(s, alpha, f, above, below, priors, ahead)
+		backwardUpAVX2(middle, s, alpha, w, ahead)
 	default:
-		backwardGo(s, dir, alpha, f, above, below, priors)
+		backwardGo(middle, s, dir, alpha, w)
+	}
+}
+
+func columnPriors(level cpu.Level, dst []columnPrior, bits []bitPrior, dir direction) {
+	switch {
+	case level == cpu.Portable:
+		columnPriorsGo(dst, bits, dir)
+	case dir == down:
+		columnPriorsDownAVX2(&dst[0], &bits[0], len(dst))
+	default:
+		columnPriorsUpAVX2(&dst[0], &bits[0], len(dst))
+	}
+}
+
+func believe(level cpu.Level, beliefs, columns []column, priors []columnPrior) float64 {
+	switch level {
+	case cpu.AVX512:
+		return believeAVX512(&beliefs[0], &columns[0], &priors[0], len(beliefs))
+	case cpu.AVX2:
+		return believeAVX2(&beliefs[0], &columns[0], &priors[0], len(beliefs))
+	}
+	return believeGo(beliefs, columns, priors)
+}
+
+func sendFirst(level cpu.Level, out *message, s *step) {
+	switch level {
+	case cpu.AVX512:
+		sendFirstAVX512(out, s)
+	case cpu.AVX2:
+		sendFirstAVX2(out, s)
+	default:
+		sendFirstGo(out, s)
 	}
 }
 
@@ -51,7 +83,7 @@ func addGaussian(level cpu.Level, dst, src *LogWeights, g *Gaussian, y float64) 
 	}
 }
 
-func exponentiate(level cpu.Level, f *table, w *LogWeights) (largest, least float64) {
+func exponentiate(level cpu.Level, f *table[float32], w *LogWeights) (largest, least float64) {
 	switch level {
 	case cpu.AVX512:
 		return exponentiateAVX512(f, w)
@@ -62,37 +94,55 @@ func exponentiate(level cpu.Level, f *table, w *LogWeights) (largest, least floa
 }
 
 //go:noescape
-func forwardAVX2(next, alpha *state, f *table, above, below *message, prior0 *columnPrior, s *step) int
+func forwardAVX2(next, alpha *state, w *window, s *step) int
 
 //go:noescape
-func backwardDownAVX2(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
+func backwardDownAVX2(middle *column, s *step, alpha *state, w *window, ahead *lookahead)
 
 //go:noescape
-func backwardUpAVX2(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
+func backwardUpAVX2(middle *column, s *step, alpha *state, w *window, ahead *lookahead)
 
 //go:noescape
 func sendAVX2(out *message, s *step, against *message, prior2 *columnPrior)
 
 //go:noescape
+func sendFirstAVX2(out *message, s *step)
+
+//go:noescape
+func believeAVX2(beliefs, columns *column, priors *columnPrior, n int) float64
+
+//go:noescape
 func addGaussianAVX2(dst, src *LogWeights, density *Gaussian, y float64)
 
 //go:noescape
-func exponentiateAVX2(f *table, w *LogWeights) (largest, least float64)
+func exponentiateAVX2(f *table[float32], w *LogWeights) (largest, least float64)
 
 //go:noescape
-func forwardAVX512(next, alpha *state, f *table, above, below *message, prior0 *columnPrior, s *step) int
+func forwardAVX512(next, alpha *state, w *window, s *step) int
 
 //go:noescape
-func backwardDownAVX512(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
+func backwardDownAVX512(middle *column, s *step, alpha *state, w *window, ahead *lookahead)
 
 //go:noescape
-func backwardUpAVX512(s *step, alpha *state, f *table, above, below *message, priors *[3]columnPrior, ahead *lookahead)
+func backwardUpAVX512(middle *column, s *step, alpha *state, w *window, ahead *lookahead)
 
 //go:noescape
 func sendAVX512(out *message, s *step, against *message, prior2 *columnPrior)
 
 //go:noescape
+func sendFirstAVX512(out *message, s *step)
+
+//go:noescape
+func believeAVX512(beliefs, columns *column, priors *columnPrior, n int) float64
+
+//go:noescape
 func addGaussianAVX512(dst, src *LogWeights, density *Gaussian, y float64)
 
 //go:noescape
-func exponentiateAVX512(f *table, w *LogWeights) (largest, least float64)
+func exponentiateAVX512(f *table[float32], w *LogWeights) (largest, least float64)
+
+//go:noescape
+func columnPriorsDownAVX2(dst *columnPrior, bits *bitPrior, n int)
+
+//go:noescape
+func columnPriorsUpAVX2(dst *columnPrior, bits *bitPrior, n int)

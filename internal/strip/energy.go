@@ -1,26 +1,35 @@
 package strip
 
-import "math"
+import (
+	"math"
+
+	"github.com/gotdmr/tdmr/internal/buffer"
+)
 
 // LogZ returns the estimate of ln Σ P(x)·Π weights, where P is the normalised
-// prior of the last call to Solve. It costs half a pass.
+// prior of the last call to Solve. It costs a pass, whose messages it keeps
+// apart, because it needs those of both directions.
 func (s *Solver) LogZ() float64 {
-	logZ := s.logScale
-	for r := range s.strips {
-		power := s.forwardAlong(r, down)
+	s.spare = buffer.Sized(s.spare, min(s.strips-1, 2)*s.across)
+	logZ, from := s.logScale, s.flat
+	for i := range s.strips {
+		power := s.forwardAlong(s.nth(i), from, s.against(i))
 		total := tiny
-		for c, v := range s.alphas[s.across].sumFirst(&s.priors[s.across]) {
+		for c, v := range &s.columns[s.across+1] {
 			total += v * s.priors[s.across+1].all[c]
 		}
 		logZ += float64(power)*math.Ln2 + math.Log(total)
-		if r+1 < s.strips {
-			logZ -= s.chainLogZ(r)
+		if i+1 < s.strips {
+			out := s.spare[i%2*s.across:][:s.across]
+			s.backwardAlong(i, from, out)
+			logZ -= s.chainLogZ(out, s.against(i))
+			from = out
 		}
 	}
 	for r := range s.strips + 2 {
 		product := 1.0
 		for _, x := range s.row(r) {
-			if product *= x.prior[0] + x.prior[1]; product > 1/tiny {
+			if product *= x[0] + x[1]; product > 1/tiny {
 				logZ, product = logZ-math.Log(product), 1
 			}
 		}
@@ -29,9 +38,9 @@ func (s *Solver) LogZ() float64 {
 	return logZ
 }
 
-// chainLogZ returns ln Z of the lower two rows of strip r, whose priors are in
+// chainLogZ returns ln Z of the near rows of the strip whose priors are in
 // place, weighed by the messages that cross them.
-func (s *Solver) chainLogZ(r int) float64 {
+func (s *Solver) chainLogZ(out, against []message) float64 {
 	var alpha gauge
 	for p0 := range 4 {
 		for p1 := range 4 {
@@ -42,9 +51,8 @@ func (s *Solver) chainLogZ(r int) float64 {
 	for c := range s.across {
 		var next gauge
 		total = tiny
-		rising, falling := s.heard(s.below, r*s.across+c), &s.above[(r+1)*s.across+c]
 		for p2, prior := range &s.priors[c+2].near {
-			u, d := &rising[p2], &falling[p2]
+			u, d := &against[c][p2], &out[c][p2]
 			for p1 := range 4 {
 				v := prior * (alpha[0][p1]*u[0][p1]*d[0][p1] + alpha[1][p1]*u[1][p1]*d[1][p1] +
 					alpha[2][p1]*u[2][p1]*d[2][p1] + alpha[3][p1]*u[3][p1]*d[3][p1])

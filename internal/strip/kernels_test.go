@@ -62,38 +62,79 @@ func requireClose[T any](t *testing.T, want, got *T) {
 func TestWindowKernelsMatchGo(t *testing.T) {
 	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
 		rng := testutil.Rand(1)
-		for trial := range 60 {
+		for trial := range 90 {
 			// Wide spreads and forbidden patterns reach the floors.
 			spread := []float64{1, 20, 90}[trial%3]
-			var f table
-			exponentiateGo(&f, randomWeights(rng, spread, []float64{0, 0.8}[trial/30]))
-			alpha, priors := randomise(new(state), rng, 3*spread), randomise(new([3]columnPrior), rng, spread)
-			above, below := randomise(new(message), rng, spread), randomise(new(message), rng, spread)
+			w := &window{
+				field: randomise(new(column), rng, spread), priors: randomise(new([3]columnPrior), rng, spread),
+				above: randomise(new(message), rng, spread), below: randomise(new(message), rng, spread),
+			}
+			for c := range w.priors {
+				// A far prior depends on one bit of its column.
+				bits := randomise(new([3]bitPrior), rng, spread)
+				columnPriorsGo(w.priors[c:c+1], bits[:], direction(trial%2))
+			}
+			if trial < 60 {
+				w.own = new(table[float32])
+				exponentiateGo(w.own, randomWeights(rng, spread, []float64{0, 0.8}[trial/30]))
+			} else {
+				w.shared = NewShared(randomWeights(rng, spread, 0)).weights
+			}
+			alpha, below, priors := randomise(new(state), rng, 3*spread), w.below, w.priors
 			var s guarded[step]
 			want := *randomise(&s.value, rng, spread)
 
 			var next guarded[state]
 			var wantNext state
-			require.Equal(t, forwardGo(&wantNext, alpha, &f, above, below, &priors[0]),
-				forward(level, &next.value, alpha, &f, above, below, &priors[0], &s.value))
+			require.Equal(t, forwardGo(&wantNext, alpha, w), forward(level, &next.value, alpha, w, &s.value))
 			requireClose(t, &wantNext, &next.value)
 
 			dir := direction(trial % 2)
-			backwardGo(&want, dir, alpha, &f, above, below, priors)
-			backward(level, &s.value, dir, alpha, &f, above, below, priors, &lookahead{above, below, &f})
+			var middle guarded[column]
+			var wantMiddle column
+			backwardGo(&wantMiddle, &want, dir, alpha, w)
+			backward(level, &middle.value, &s.value, dir, alpha, w, &lookahead{below, w.field, w.field, w.own})
 			requireClose(t, &want.beta, &s.value.beta)
 			requireClose(t, &want.sum, &s.value.sum)
-			requireClose(t, &want.column, &s.value.column)
+			requireClose(t, &wantMiddle, &middle.value)
 
 			var out guarded[message]
 			var wantOut message
+			out.value = *below
 			sendGo(&wantOut, &want, below, &priors[2])
-			send(level, &out.value, &s.value, below, &priors[2])
+			send(level, &out.value, &s.value, &out.value, &priors[2])
 			requireClose(t, &wantOut, &out.value)
 			requireClose(t, &want.carry, &s.value.carry)
+			sendFirstGo(&wantOut, &want)
+			sendFirst(level, &out.value, &s.value)
+			requireClose(t, &wantOut, &out.value)
 			next.check(t)
+			middle.check(t)
 			out.check(t)
 			s.check(t)
+		}
+	})
+}
+
+func TestColumnKernelsMatchGo(t *testing.T) {
+	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
+		const n = 5
+		rng := testutil.Rand(4)
+		for trial := range 20 {
+			var priors guarded[[n]columnPrior]
+			var wantPriors [n]columnPrior
+			bits, dir := randomise(new([3 * n]bitPrior), rng, 20), direction(trial%2)
+			columnPriorsGo(wantPriors[:], bits[:], dir)
+			columnPriors(level, priors.value[:], bits[:], dir)
+			require.Equal(t, wantPriors, priors.value)
+			priors.check(t)
+
+			var beliefs guarded[[n]column]
+			want, columns := *randomise(&beliefs.value, rng, 3), randomise(new([n]column), rng, 20)
+			columns[trial%n] = column{}
+			require.InEpsilon(t, believeGo(want[:], columns[:], wantPriors[:]), believe(level, beliefs.value[:], columns[:], wantPriors[:]), 1e-12)
+			requireClose(t, &want, &beliefs.value)
+			beliefs.check(t)
 		}
 	})
 }
@@ -113,10 +154,10 @@ func TestWeightKernels(t *testing.T) {
 			require.InDelta(t, w[i]-d*d/(2*variance)-math.Log(2*math.Pi*variance)/2, got, 1e-12)
 		}
 		addGaussian(level, &sum.value, new(LogWeights), &g, math.MaxFloat64)
-		require.Equal(t, leastLogDensity, slices.Min(sum.value[:]))
+		require.Equal(t, LeastLogDensity, slices.Min(sum.value[:]))
 		sum.check(t)
 
-		var f guarded[table]
+		var f guarded[table[float32]]
 		largest, least := exponentiate(level, &f.value, w)
 		require.Equal(t, slices.Max(w[:]), largest)
 		require.Equal(t, math.Inf(-1), least)
@@ -131,23 +172,40 @@ func TestWeightKernels(t *testing.T) {
 	})
 }
 
+func randomGrid(b *testing.B, level cpu.Level, rows, cols int, shared bool) *Solver {
+	s, err := New(level, 0, 0)
+	require.NoError(b, err)
+	require.NoError(b, s.Reset(rows, cols))
+	rng := testutil.Rand(3)
+	w := randomWeights(rng, 10, 0)
+	tables, fields := slices.Repeat([]*Shared{NewShared(w)}, s.across), make([]Field, cols)
+	for r := range s.strips {
+		if shared {
+			require.True(b, s.SetStrip(r, tables, fields, 0))
+			continue
+		}
+		for c := range s.across {
+			require.NoError(b, s.SetWindow(r, c, w))
+		}
+	}
+	s.setPriors(nil)
+	return s
+}
+
 func BenchmarkPass(b *testing.B) {
-	for _, size := range [][2]int{{16, 16}, {128, 256}} {
-		for _, level := range cpu.Levels() {
-			b.Run(fmt.Sprintf("%dx%d/%v", size[0], size[1], level), func(b *testing.B) {
-				s, err := New(level, 0, 0)
-				require.NoError(b, err)
-				require.NoError(b, s.Reset(size[0], size[1]))
-				rng := testutil.Rand(3)
-				for w := range s.tables {
-					require.NoError(b, s.SetWindow(w/s.across, w%s.across, randomWeights(rng, 10, 0)))
-				}
-				s.setPriors(nil)
-				for b.Loop() {
+	for _, tables := range []string{"own", "shared"} {
+		for _, size := range [][2]int{{16, 16}, {128, 256}} {
+			for _, level := range cpu.Levels() {
+				b.Run(fmt.Sprintf("%s/%dx%d/%v", tables, size[0], size[1], level), func(b *testing.B) {
+					s := randomGrid(b, level, size[0], size[1], tables == "shared")
 					s.pass()
-				}
-				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(s.tables)), "ns/window")
-			})
+					s.pass()
+					for b.Loop() {
+						s.pass()
+					}
+					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*s.strips*s.across), "ns/window")
+				})
+			}
 		}
 	}
 }

@@ -22,7 +22,8 @@ import (
 	"github.com/gotdmr/tdmr/internal/vmath"
 )
 
-// MaxWindows is the largest number of windows in a grid. Each takes 3.2 kB.
+// MaxWindows is the largest number of windows in a grid. Each takes 2.7 kB, or
+// 0.7 kB with a shared table.
 const MaxWindows = 1 << 19
 
 // Solver holds a grid and its messages. A grid of less than three rows or
@@ -34,29 +35,30 @@ type Solver struct {
 
 	rows, cols     int // of the grid
 	strips, across int // windows down and across
-	tables         []table
-	logScale       float64 // the sum of what was divided out of the tables
-	hard           bool    // some window forbids a pattern
-	// above and below hold the messages into each window. Those of the first
-	// and the last strip come from nowhere, and stay flat.
-	above, below []message
-	next         direction
-	risen        bool // a pass has gone up
+	// A grid has a table for each window, or else shared tables and the weights
+	// of the fields on each column of each strip.
+	tables   []table[float32]
+	shared   []*table[float64]
+	fields   []column
+	logScale float64 // the sum of what was divided out of the tables
+	hard     bool    // some window forbids a pattern
+	// messages holds a row for each two neighbouring strips. A pass reads what
+	// the last one sent, and leaves its own messages in the same place.
+	messages []message
+	next     direction
+	sent     bool      // a pass has been made
+	flat     []message // a row that says nothing
+	spare    []message
 
-	cells   []cell       // of the padded grid
-	beliefs [][8]float64 // of each column of each strip, in the last pass
+	bits    []bitPrior // of the padded grid
+	beliefs []column   // in each column of each strip, in the last pass
 	support support
 
-	alphas []state
-	priors []columnPrior
-	odds   []float64
-	step   *step
-}
-
-// cell holds what is known of one bit.
-type cell struct {
-	prior     [2]float64 // the larger is 1
-	extrinsic [2]float64
+	alphas  []state
+	priors  []columnPrior
+	columns []column // a strip's beliefs, less the priors
+	logs    []float64
+	step    *step
 }
 
 // New returns a solver that stops when no belief moves by tolerance, or after
@@ -82,7 +84,8 @@ func CheckSize(rows, cols int) error {
 	return nil
 }
 
-// Reset starts a new grid. The caller then sets every window once.
+// Reset starts a new grid. The caller then sets every window once, or every
+// strip.
 func (s *Solver) Reset(rows, cols int) error {
 	if err := CheckSize(rows, cols); err != nil {
 		return err
@@ -90,10 +93,13 @@ func (s *Solver) Reset(rows, cols int) error {
 	s.rows, s.cols = rows, cols
 	s.strips, s.across = max(rows-2, 1), max(cols-2, 1)
 	windows, width := s.strips*s.across, s.across+2
-	s.tables = buffer.Sized(s.tables, windows)
-	s.above, s.below = buffer.Sized(s.above, windows), buffer.Sized(s.below, windows)
-	s.cells, s.beliefs = buffer.Sized(s.cells, (s.strips+2)*width), buffer.Sized(s.beliefs, s.strips*width)
-	s.alphas, s.priors, s.odds = buffer.Sized(s.alphas, s.across+1), buffer.Sized(s.priors, width), buffer.Sized(s.odds, cols)
+	s.tables, s.shared = s.tables[:0], s.shared[:0]
+	s.messages = buffer.Sized(s.messages, windows-s.across)
+	if s.across > cap(s.flat) {
+		s.flat = slices.Repeat([]message{flatMessage}, s.across)
+	}
+	s.bits, s.beliefs = buffer.Sized(s.bits, (s.strips+2)*width), buffer.Sized(s.beliefs, s.strips*width)
+	s.alphas, s.priors, s.columns = buffer.Sized(s.alphas, s.across+1), buffer.Sized(s.priors, width), buffer.Sized(s.columns, width)
 	s.logScale, s.hard, s.support.checked = 0, false, false
 	s.Forget()
 	return nil
@@ -102,17 +108,13 @@ func (s *Solver) Reset(rows, cols int) error {
 var (
 	flatMessage = message(slices.Repeat([][4][4]float64{flatGauge}, 4))
 	flatGauge   = gauge(slices.Repeat([][4]float64{{1, 1, 1, 1}}, 4))
-	flatState   = state(slices.Repeat([][8]float64{{1, 1, 1, 1, 1, 1, 1, 1}}, 8))
+	flatColumn  = column([]float64{1, 1, 1, 1, 1, 1, 1, 1})
 )
 
 // Forget drops the messages.
 func (s *Solver) Forget() {
-	// The passes write the other messages before they read them.
-	for i := range s.across {
-		s.above[i], s.below[len(s.below)-1-i] = flatMessage, flatMessage
-	}
 	clear(s.beliefs)
-	s.next, s.risen = down, false
+	s.next, s.sent = down, false
 }
 
 // Windows returns the number of windows down and across the grid.
@@ -125,6 +127,7 @@ func (s *Solver) AddGaussian(dst, src *LogWeights, g *Gaussian, y float64) {
 
 // SetWindow weighs the window whose top left bit is in row r and column c.
 func (s *Solver) SetWindow(r, c int, w *LogWeights) error {
+	s.tables = buffer.Sized(s.tables, s.strips*s.across)
 	largest, least := exponentiate(s.level, &s.tables[r*s.across+c], w)
 	if math.IsInf(largest, -1) {
 		return contradiction(r, c)
@@ -153,31 +156,38 @@ func (s *Solver) Solve(prior []float64) (tdmr.Status, error) {
 	return status, nil
 }
 
+// row returns the priors of a row of the padded grid.
+func (s *Solver) row(r int) []bitPrior {
+	width := s.across + 2
+	return s.bits[r*width:][:width]
+}
+
 func (s *Solver) setPriors(prior []float64) {
-	for r := range s.strips + 2 {
-		row := s.row(r)
-		for c := range row {
-			row[c].prior = [2]float64{1, 1}
-		}
-		if len(prior) == 0 || r >= s.rows {
-			continue
-		}
-		llrs := prior[r*s.cols:][:s.cols]
+	for i := range s.bits {
+		s.bits[i][0], s.bits[i][1] = 1, 1
+	}
+	s.logs = buffer.Sized(s.logs, s.cols)
+	for r := range len(prior) / s.cols {
+		row, llrs, odds := s.row(r), prior[r*s.cols:][:s.cols], s.logs
 		for c, llr := range llrs {
-			s.odds[c] = atLeast(-math.Abs(llr), logWeightFloor)
+			odds[c] = atLeast(-math.Abs(llr), logWeightFloor)
 		}
-		vmath.Exp(s.odds, s.odds)
+		vmath.Exp(odds, odds)
 		for c, llr := range llrs {
-			row[c].prior[1-math.Float64bits(llr)>>63] = s.odds[c]
+			row[c][1-math.Float64bits(llr)>>63] = odds[c]
 		}
 	}
 }
 
-// Extrinsics writes the LLR of each bit of the grid, less its prior.
+// Extrinsics writes the LLR of each bit of the grid, less its prior. A bit is
+// read from the strip that has it in the middle, or else from the nearest.
 func (s *Solver) Extrinsics(dst []float64) {
 	for r := range s.rows {
-		for c, x := range s.row(r)[:s.cols] {
-			dst[r*s.cols+c] = x.extrinsic[0] / x.extrinsic[1]
+		strip := min(max(r-1, 0), s.strips-1)
+		beliefs, priors, odds := s.beliefs[strip*(s.across+2):], s.row(r), dst[r*s.cols:][:s.cols]
+		for c := range odds {
+			zero, one := beliefs[c].marginal(r - strip)
+			odds[c] = (zero*priors[c][1] + tiny) / (one*priors[c][0] + tiny)
 		}
 	}
 	vmath.Log(dst, dst)

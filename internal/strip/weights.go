@@ -25,21 +25,21 @@ func (g *Gaussian) Set(pattern int, mean, variance float64) {
 	g.peak[pattern] = -(math.Log(2*math.Pi) + math.Log(variance)) / 2
 }
 
-// leastLogDensity keeps a wild sample from forbidding a pattern, and the sum
+// LeastLogDensity keeps a wild sample from forbidding a pattern, and the sum
 // over a page finite.
-const leastLogDensity = -1e290
+const LeastLogDensity = -1e290
 
 // addGaussianGo sets dst to src plus the log density of y.
 func addGaussianGo(dst, src *LogWeights, g *Gaussian, y float64) {
 	for i := range dst {
 		z := (y - g.mean[i]) * g.gain[i]
-		dst[i] = src[i] + atLeast(g.peak[i]-z*z, leastLogDensity)
+		dst[i] = src[i] + atLeast(g.peak[i]-z*z, LeastLogDensity)
 	}
 }
 
 // exponentiateGo fills f with the weights over the largest of them, and returns
 // the largest and the least log weight.
-func exponentiateGo(f *table, w *LogWeights) (largest, least float64) {
+func exponentiateGo(f *table[float32], w *LogWeights) (largest, least float64) {
 	largest, least = w[0], w[0]
 	for _, v := range w {
 		largest = atLeast(largest, v)

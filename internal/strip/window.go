@@ -8,11 +8,12 @@ import "math"
 // middle column comes last in each array, because it fills the vector lanes.
 type (
 	// table holds the weight of each pattern of a window, at [c2][c0][c1].
-	table [8][8][8]float32
+	table[T float32 | float64] [8][8][8]T
 	// message is a function of two rows of a window, at [p2][p0][p1].
 	message [4][4][4]float64
-	// state is a function of two columns.
-	state [8][8]float64
+	// column is a function of one column, and state of two.
+	column [8]float64
+	state  [8]column
 	// gauge is a function of two pairs.
 	gauge [4][4]float64
 )
@@ -36,13 +37,14 @@ const (
 	up
 )
 
-// columnPrior holds the prior weights of a column: of all three bits, of the
-// near pair, and of the far bit.
-type columnPrior struct {
-	all  [8]float64
-	near [4]float64
-	far  [2]float64
-	_    [2]float64
+// window points to all that weighs a window. It has a table of its own or a
+// shared one, and field weighs its middle column.
+type window struct {
+	own          *table[float32]
+	shared       *table[float64]
+	field        *column
+	above, below *message
+	priors       *[3]columnPrior
 }
 
 // step holds the work of the backward recursion along a strip.
@@ -54,23 +56,30 @@ type step struct {
 	sum message
 	// carry is what the messages to the right have left undone, at [p2][p1].
 	carry gauge
-	// column is the belief in the middle column, less its priors.
-	column [8]float64
 	// The rest is scratch memory for the vector kernels.
 	_ [96][8]float64
 }
 
 // lookahead points to a window of the next strip. The vector kernels fetch it
-// into the cache while they compute, since a sector's tables do not fit there.
+// into the cache while they compute, since a sector does not fit there.
 type lookahead struct {
-	written, read *message
-	weights       *table
+	heard         *message
+	belief, field *column
+	own           *table[float32]
 }
 
 // forwardGo advances alpha[c0][c1] over a window to next[c1][c2], and returns
 // the power of two that it divided out. A state leaves out the priors of its
 // own columns, so no step has to divide by a prior.
-func forwardGo(next, alpha *state, f *table, above, below *message, prior0 *columnPrior) int {
+func forwardGo(next, alpha *state, w *window) int {
+	if w.own != nil {
+		return forwardOver(next, alpha, w, w.own)
+	}
+	return forwardOver(next, alpha, w, w.shared)
+}
+
+func forwardOver[T float32 | float64](next, alpha *state, win *window, f *table[T]) int {
+	above, below, prior0 := win.above, win.below, &win.priors[0]
 	for c2 := range 8 {
 		var sum [8]float64
 		for c0 := range 8 {
@@ -80,43 +89,54 @@ func forwardGo(next, alpha *state, f *table, above, below *message, prior0 *colu
 			}
 		}
 		for c1, v := range sum {
-			next[c1][c2] = v
+			next[c1][c2] = v * win.field[c1]
 		}
 	}
 	return next.rescale()
 }
 
-// backwardGo moves s.beta one window to the left, and fills s.sum and s.column.
-// priors starts at the window's first column.
-func backwardGo(s *step, dir direction, alpha *state, f *table, above, below *message, priors *[3]columnPrior) {
-	// The shifts that take a column to its far bit, its near pair, and the pair
-	// that holds the far bit.
-	far, near, behind := 0, 1, 0
-	from, against := above, below
+// backwardGo moves s.beta one window to the left, and fills s.sum. middle gets
+// the belief in the middle column, less its priors.
+func backwardGo(middle *column, s *step, dir direction, alpha *state, w *window) {
+	if w.own != nil {
+		backwardOver(middle, s, dir, alpha, w, w.own)
+	} else {
+		backwardOver(middle, s, dir, alpha, w, w.shared)
+	}
+}
+
+func backwardOver[T float32 | float64](middle *column, s *step, dir direction, alpha *state, win *window, f *table[T]) {
+	// The shifts that take a column to its near pair, and to the pair that holds
+	// its far bit.
+	near, behind := 1, 0
+	from, against, priors := win.above, win.below, win.priors
 	if dir == up {
-		far, near, behind = 2, 0, 1
-		from, against = below, above
+		near, behind = 0, 1
+		from, against = against, from
 	}
 	var beta state
 	s.sum = message{}
 	for c2 := range 8 {
-		right, far2, near2 := &s.beta[c2], priors[2].far[c2>>far&1], priors[2].near[c2>>near&3]
+		right, near2 := s.beta[c2], priors[2].near[c2>>near&3]
+		for c1 := range right {
+			right[c1] *= win.field[c1] * priors[2].far[c2]
+		}
 		for c0 := range 8 {
-			a, w, b, far0 := &alpha[c0], &f[c2][c0], &beta[c0], priors[0].far[c0>>far&1]
+			a, w, b, far0 := &alpha[c0], &f[c2][c0], &beta[c0], priors[0].far[c0]
 			in := &from[c2>>behind&3][c0>>behind&3]
 			back, sum := &against[c2>>near&3][c0>>near&3], &s.sum[c2>>near&3][c0>>near&3]
 			for c1 := range 8 {
-				v := float64(w[c1]) * in[c1>>behind&3] * right[c1] * far2
+				v := float64(w[c1]) * in[c1>>behind&3] * right[c1]
 				b[c1] += v * back[c1>>near&3] * near2
-				sum[c1>>near&3] += v * a[c1] * far0 * priors[1].far[c1>>far&1]
+				sum[c1>>near&3] += v * a[c1] * far0 * priors[1].far[c1]
 			}
 		}
 	}
 	beta.rescale()
-	s.column = [8]float64{}
+	*middle = column{}
 	for c0 := range 8 {
 		for c1, b := range &beta[c0] {
-			s.column[c1] += alpha[c0][c1] * priors[0].all[c0] * b
+			middle[c1] += alpha[c0][c1] * priors[0].all[c0] * b
 			s.beta[c1][c0] = b
 		}
 	}
@@ -126,6 +146,7 @@ func backwardGo(s *step, dir direction, alpha *state, f *table, above, below *me
 // marginal q on the left two columns. Only the product of a strip's messages
 // matters, so each passes a factor to its left neighbour, in s.carry, and
 // becomes a distribution of p2. A floor then means the same in every message.
+// out may be against.
 func sendGo(out *message, s *step, against *message, prior2 *columnPrior) {
 	var carry gauge
 	largest := tiny
@@ -152,8 +173,8 @@ func sendGo(out *message, s *step, against *message, prior2 *columnPrior) {
 	}
 }
 
-// sendFirst is sendGo for the first window, which has no neighbour to its left.
-func sendFirst(out *message, s *step) {
+// sendFirstGo is sendGo for the first window, which has no neighbour to its left.
+func sendFirstGo(out *message, s *step) {
 	largest := tiny
 	for p2 := range 4 {
 		for p0 := range 4 {

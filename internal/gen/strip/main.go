@@ -23,13 +23,12 @@ const (
 	betaAt    = 0
 	sumAt     = betaAt + 512
 	carryAt   = sumAt + 512
-	columnAt  = carryAt + 128
-	scratchAt = columnAt + 64
+	scratchAt = carryAt + 128
 
 	// Offsets in a columnPrior, and its size.
-	nearAt    = 64
-	farAt     = 96
-	priorSize = 128
+	farAt     = 64
+	nearAt    = 128
+	priorSize = 192
 )
 
 type (
@@ -38,12 +37,17 @@ type (
 )
 
 func main() {
+	down, up := direction{far: 0, near: 1, behind: 0}, direction{far: 2, near: 0, behind: 1}
+	columnPriors("Down", down)
+	columnPriors("Up", up)
 	for _, isa := range vec.All {
 		k := kernel{isa}
 		k.forward()
-		k.backward("Down", direction{far: 0, near: 1, behind: 0})
-		k.backward("Up", direction{far: 2, near: 0, behind: 1})
+		k.backward("Down", down)
+		k.backward("Up", up)
 		k.send()
+		k.sendFirst()
+		k.believe()
 		k.addGaussian()
 		k.exponentiate()
 	}
@@ -51,6 +55,22 @@ func main() {
 }
 
 func pointer(name string) op.Mem { return op.Mem{Base: vec.Arg(name)} }
+
+// follow loads the i-th pointer of a structure.
+func follow(structure op.Mem, i int) op.Mem {
+	base := b.GP64()
+	b.MOVQ(structure.Offset(8*i), base)
+	return op.Mem{Base: base}
+}
+
+// returnFloat makes the first lane of v the i-th result.
+func returnFloat(i int, v vector) {
+	result, err := b.ReturnIndex(i).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	b.VMOVSD(v.AsX(), result.Addr)
+}
 
 // parts returns the number of registers that hold eight values.
 func (k kernel) parts() int { return 64 / k.Bytes }

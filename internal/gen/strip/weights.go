@@ -57,13 +57,8 @@ func (k kernel) exponentiate() {
 		largest, least = k.fold(b.VMAXPD, largest, highs[n]), k.fold(b.VMINPD, least, lows[n])
 	}
 	largest = k.across(b.VMAXPD, largest)
-	for name, v := range []vector{largest, k.across(b.VMINPD, least)} {
-		result, err := b.ReturnIndex(name).Resolve()
-		if err != nil {
-			panic(err)
-		}
-		b.VMOVSD(v.AsX(), result.Addr)
-	}
+	returnFloat(0, largest)
+	returnFloat(1, k.across(b.VMINPD, least))
 
 	shifter, log2E, ln2 := k.Load(vec.F64(3<<51+1023)), k.Load(vec.F64(math.Log2E)), k.Load(vec.F64(math.Ln2))
 	var series []vector

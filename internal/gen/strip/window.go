@@ -45,9 +45,30 @@ func (k kernel) spread(message op.Mem, shift, p2, p0, part int) vector {
 	return k.Op(b.VPERMPD, at.Offset(-32*(p0&1)), k.Load(indices(lanes)))
 }
 
-// weights returns f[c2][c0] in double precision.
-func (k kernel) weights(f op.Mem, c2, c0, part int) vector {
-	return k.Op(b.VCVTPS2PD, f.Offset(32*(8*c2+c0)+16*part))
+// window holds the pointers of a window, with the table that it has.
+type window struct {
+	table, field, above, below, priors op.Mem
+	shared                             bool
+}
+
+// eitherTable writes body twice: for a table of the window's own, and for a
+// shared one.
+func eitherTable(body func(window)) {
+	w := pointer("w")
+	field, above, below, priors := follow(w, 2), follow(w, 3), follow(w, 4), follow(w, 5)
+	b.CMPQ(w, op.Imm(0))
+	b.JEQ(op.LabelRef("shared"))
+	body(window{follow(w, 0), field, above, below, priors, false})
+	b.Label("shared")
+	body(window{follow(w, 1), field, above, below, priors, true})
+}
+
+// weights returns the table's entries at [c2][c0], in double precision.
+func (k kernel) weights(w window, c2, c0, part int) op.Op {
+	if w.shared {
+		return k.at(w.table, 8*c2+c0, part)
+	}
+	return k.Op(b.VCVTPS2PD, w.table.Offset(32*(8*c2+c0)+16*part))
 }
 
 // held is a vector that stays in a register with AVX-512, and waits in scratch
@@ -87,13 +108,21 @@ func (k kernel) inRegister(h held) vector {
 	return k.Load(h.memory)
 }
 
-// rescale is that of a state. It hands each row to visit, if there is one,
-// stores the transpose, and returns the exponent field that it divided out.
-func (k kernel) rescale(dst op.Mem, rows [][8]held, largest vector, visit func(part, row int, v vector)) vector {
-	scale, exponent := k.inversePower(largest)
+// rescale is that of a state, whose rows have yet to be multiplied by field. It
+// hands each row to visit, if there is one, stores the transpose, and returns
+// the exponent field that it divided out.
+func (k kernel) rescale(dst op.Mem, rows [][8]held, field op.Mem, visit func(part, row int, v vector)) vector {
+	var largest vector
+	for part, r := range rows {
+		pair := func(i int) vector { return k.Op(b.VMAXPD, r[i].operand(), k.inRegister(r[i+1])) }
+		lanes := k.Op(b.VMAXPD, k.Op(b.VMAXPD, pair(0), pair(2)), k.Op(b.VMAXPD, pair(4), pair(6)))
+		largest = k.fold(b.VMAXPD, largest, k.Op(b.VMULPD, k.at(field, 0, part), lanes))
+	}
+	inverse, exponent := k.inversePower(largest)
 	floor := k.Load(vec.F64(stateFloor))
 	for part := range rows {
 		var blocks [2][]vector
+		scale := k.Op(b.VMULPD, k.at(field, 0, part), inverse)
 		for block := range blocks {
 			for i := 4 * block; i < 4*block+4; i++ {
 				v := k.Op(b.VMAXPD, floor, k.Op(b.VMULPD, rows[part][i].operand(), scale))
@@ -120,12 +149,14 @@ func (k kernel) rescale(dst op.Mem, rows [][8]held, largest vector, visit func(p
 }
 
 func (k kernel) forward() {
-	k.Func("forward", "func(next, alpha, f, above, below, prior0, s *byte) int")
-	next, alpha, f := pointer("next"), pointer("alpha"), pointer("f")
-	above, below, prior := pointer("above"), pointer("below"), pointer("prior0")
+	k.Func("forward", "func(next, alpha, w, s *byte) int")
+	eitherTable(k.forwardOver)
+}
+
+func (k kernel) forwardOver(w window) {
+	next, alpha, above, below, prior := pointer("next"), pointer("alpha"), w.above, w.below, w.priors
 	scratch := spill{k, pointer("s").Offset(scratchAt)}
 	rows := make([][8]held, k.parts())
-	var largest vector
 	for part := range rows {
 		var a [8]held
 		for c0 := range a {
@@ -140,7 +171,7 @@ func (k kernel) forward() {
 					for upper2 := 2 * middle2; upper2 < 2*middle2+2; upper2++ {
 						ad := k.Op(b.VMULPD, a[c0].operand(), k.spread(above, 0, upper2, c0&3, part))
 						for c2 := upper2; c2 < 8; c2 += 4 {
-							inner[c2] = k.addProduct(inner[c2], ad, k.weights(f, c2, c0, part))
+							inner[c2] = k.addProduct(inner[c2], k.weights(w, c2, c0, part), ad)
 						}
 					}
 				}
@@ -153,14 +184,13 @@ func (k kernel) forward() {
 			}
 			for c2, sum := range sums {
 				if sum != nil {
-					largest = k.fold(b.VMAXPD, largest, sum)
 					rows[part][c2] = scratch.hold(sum)
 				}
 			}
 		}
 	}
 	power := b.GP64()
-	b.VMOVQ(k.rescale(next, rows, largest, nil).AsX(), power)
+	b.VMOVQ(k.rescale(next, rows, w.field, nil).AsX(), power)
 	b.SHRQ(op.Imm(52), power)
 	b.SUBQ(op.U32(1023), power)
 	b.Store(power, b.ReturnIndex(0))
@@ -168,38 +198,51 @@ func (k kernel) forward() {
 }
 
 // lookAhead returns the cache lines of what a lookahead points to.
-func lookAhead(ahead op.Mem) (lines []op.Mem) {
-	for field, size := range []int{512, 512, 2048} {
-		base := b.GP64()
-		b.MOVQ(ahead.Offset(8*field), base)
+func lookAhead(ahead op.Mem, w window) (lines []op.Mem) {
+	sizes := []int{512, 64, 64, 2048}
+	if w.shared {
+		sizes = sizes[:3]
+	}
+	for i, size := range sizes {
+		base := follow(ahead, i)
 		for at := 0; at < size; at += 64 {
-			lines = append(lines, op.Mem{Base: base, Disp: at})
+			lines = append(lines, base.Offset(at))
 		}
 	}
 	return lines
 }
 
 func (k kernel) backward(name string, dir direction) {
-	k.Func("backward"+name, "func(s, alpha, f, above, below, priors, ahead *byte)")
-	s, alpha, f := pointer("s"), pointer("alpha"), pointer("f")
-	from, against, prior0 := pointer("above"), pointer("below"), pointer("priors")
+	k.Func("backward"+name, "func(middle, s, alpha, w, ahead *byte)")
+	eitherTable(func(w window) { k.backwardOver(w, dir) })
+}
+
+func (k kernel) backwardOver(w window, dir direction) {
+	s, alpha, from, against, prior0 := pointer("s"), pointer("alpha"), w.above, w.below, w.priors
 	prior1, prior2 := prior0.Offset(priorSize), prior0.Offset(2*priorSize)
 	if dir.near == 0 {
 		from, against = against, from
 	}
-	prefetches := lookAhead(pointer("ahead"))
-	farPrior := func(prior op.Mem, c int) vector { return k.splat(prior.Offset(farAt + 8*(c>>dir.far&1))) }
+	prefetches := lookAhead(pointer("ahead"), w)
+	places := 16 * k.parts()
+	burst := (len(prefetches) + places - 1) / places
+	farPrior := func(prior op.Mem, c int) vector { return k.splat(prior.Offset(farAt + 8*dir.column(0, c>>dir.far&1))) }
 	wide := s.Offset(scratchAt) // the sum before the middle column's far bit goes
 	scratch := spill{k, wide.Offset(16 * 64)}
 	rows := make([][8]held, k.parts())
 	for part := range rows {
 		// The four columns c0 with one middle bit share their messages.
 		for middle0 := range 2 {
+			middle := k.Op(b.VMULPD, k.at(w.field, 0, part), k.Load(k.at(prior1.Offset(farAt), 0, part)))
+			var outer [2]vector
+			for far0 := range outer {
+				outer[far0] = k.Op(b.VMULPD, middle, farPrior(prior0, dir.column(0, far0)))
+			}
 			var a [8]held
 			var beta [8]vector
 			for c0 := range a {
 				if c0>>1&1 == middle0 {
-					a[c0] = scratch.hold(k.Op(b.VMULPD, k.at(alpha, c0, part), farPrior(prior0, c0)))
+					a[c0] = scratch.hold(k.Op(b.VMULPD, k.at(alpha, c0, part), outer[c0>>dir.far&1]))
 				}
 			}
 			for near2 := range 4 {
@@ -213,7 +256,7 @@ func (k kernel) backward(name string, dir direction) {
 							if in[behind0] == nil {
 								in[behind0] = k.Op(b.VMULPD, right, k.spread(from, dir.behind, c2>>dir.behind&3, behind0, part))
 							}
-							v[c0] = k.addProduct(v[c0], in[behind0], k.weights(f, c2, c0, part))
+							v[c0] = k.addProduct(v[c0], k.weights(w, c2, c0, part), in[behind0])
 						}
 					}
 				}
@@ -222,7 +265,7 @@ func (k kernel) backward(name string, dir direction) {
 					if dir.column(near0, 0)>>1&1 != middle0 {
 						continue
 					}
-					for range 4 - k.parts() {
+					for range burst {
 						if len(prefetches) > 0 {
 							b.PREFETCHT1(prefetches[0])
 							prefetches = prefetches[1:]
@@ -245,26 +288,21 @@ func (k kernel) backward(name string, dir direction) {
 			}
 		}
 	}
-	var largest vector
-	for part := range rows {
-		for _, row := range rows[part] {
-			largest = k.fold(b.VMAXPD, largest, k.inRegister(row))
-		}
-	}
+	middle := pointer("middle")
 	var column vector
-	k.rescale(s.Offset(betaAt), rows, largest, func(part, c0 int, v vector) {
+	k.rescale(s.Offset(betaAt), rows, w.field, func(part, c0 int, v vector) {
 		column = k.addProduct(column, k.Op(b.VMULPD, k.at(alpha, c0, part), k.splat(prior0.Offset(8*c0))), v)
 		if c0 == 7 {
-			b.VMOVUPD(column, k.at(s.Offset(columnAt), 0, part))
+			b.VMOVUPD(column, k.at(middle, 0, part))
 			column = nil
 		}
 	})
-	k.sumFarBit(s.Offset(sumAt), wide, dir, k.splat(prior1.Offset(farAt)), k.splat(prior1.Offset(farAt+8)))
+	k.sumFarBit(s.Offset(sumAt), wide, dir)
 	vec.Return()
 }
 
 // sumFarBit takes sixteen vectors over a column to as many over its near pair.
-func (k kernel) sumFarBit(dst, wide op.Mem, dir direction, weight0, weight1 vector) {
+func (k kernel) sumFarBit(dst, wide op.Mem, dir direction) {
 	for i := range 512 / k.Bytes {
 		x, y := k.Load(wide.Offset(2*i*k.Bytes)), k.Load(wide.Offset((2*i+1)*k.Bytes))
 		switch {
@@ -275,7 +313,7 @@ func (k kernel) sumFarBit(dst, wide op.Mem, dir direction, weight0, weight1 vect
 		case dir.far == 0:
 			x, y = k.Op(b.VUNPCKLPD, y, x), k.Op(b.VUNPCKHPD, y, x)
 		}
-		sum := k.addProduct(k.Op(b.VMULPD, weight0, x), weight1, y)
+		sum := k.Op(b.VADDPD, x, y)
 		if k.ISA == vec.AVX2 && dir.far == 0 {
 			sum = k.Op(b.VPERMPD, op.Imm(0xd8), sum)
 		}
@@ -313,6 +351,22 @@ func (k kernel) send() {
 	scale, _ := k.inversePower(largest)
 	for i, v := range carry {
 		b.VMOVUPD(k.Op(b.VMAXPD, vec.F64(stateFloor), k.Op(b.VMULPD, scale, v)), s.Offset(carryAt+i*k.Bytes))
+	}
+	vec.Return()
+}
+
+func (k kernel) sendFirst() {
+	k.Func("sendFirst", "func(out, s *byte)")
+	out, s := pointer("out"), pointer("s")
+	var largest vector
+	for at := 0; at < 512; at += k.Bytes {
+		v := k.Op(b.VMULPD, s.Offset(sumAt+at), k.spread(s.Offset(carryAt), 0, 0, at/128, 0))
+		b.VMOVUPD(v, out.Offset(at))
+		largest = k.fold(b.VMAXPD, largest, v)
+	}
+	scale := k.Op(b.VDIVPD, k.across(b.VMAXPD, k.Op(b.VMAXPD, vec.F64(tiny), largest)), k.Load(vec.F64(1)))
+	for at := 0; at < 512; at += k.Bytes {
+		b.VMOVUPD(k.Op(b.VMAXPD, vec.F64(messageFloor), k.Op(b.VMULPD, out.Offset(at), scale)), out.Offset(at))
 	}
 	vec.Return()
 }

@@ -17,6 +17,7 @@ type Loader struct {
 	model   *channel.Model
 	stencil []channel.Offset // from its top left corner
 	corner  channel.Offset
+	linear  *linear // nil unless windows can share their tables
 
 	// densities holds a sample's density for each shift of the stencil's corner
 	// from its window's. A shift of three puts the whole stencil off the grid.
@@ -49,12 +50,21 @@ func New(solver *strip.Solver, model *channel.Model, allowed *strip.LogWeights) 
 	for k, o := range l.stencil {
 		l.stencil[k] = channel.Offset{Row: o.Row - lo.Row, Col: o.Col - lo.Col}
 	}
+	if allowed == nil {
+		l.linear = newLinear(model)
+	}
 	return l, nil
 }
 
 // Load starts the solver on a grid of rows x cols bits, where the first sample
 // of y lies at origin. Off the grid lies the model's border.
 func (l *Loader) Load(y tdmr.Samples, rows, cols int, origin channel.Offset) error {
+	top, left := origin.Row+l.corner.Row, origin.Col+l.corner.Col
+	if l.linear != nil && rows >= 3 && cols >= 3 {
+		if err := l.solver.Reset(rows, cols); err != nil || l.loadLinear(y, top, left) {
+			return err
+		}
+	}
 	if err := l.solver.Reset(rows, cols); err != nil {
 		return err
 	}
@@ -63,7 +73,6 @@ func (l *Loader) Load(y tdmr.Samples, rows, cols int, origin channel.Offset) err
 	if l.allowed != nil && rows >= 3 && cols >= 3 {
 		base = l.allowed
 	}
-	top, left := origin.Row+l.corner.Row, origin.Col+l.corner.Col
 	strips, across := l.solver.Windows()
 	for r := range strips {
 		firstRow, endRow := samplesOf(r, strips, top, y.Rows)
