@@ -7,8 +7,6 @@ import (
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
 	"github.com/gotdmr/tdmr/internal/check"
-	"github.com/gotdmr/tdmr/internal/cpu"
-	"github.com/gotdmr/tdmr/internal/minsum"
 )
 
 const (
@@ -60,10 +58,11 @@ func NewSOVA2D(model *channel.Model, cfg SOVA2DConfig) (*SOVA2D, error) {
 	if err != nil {
 		return nil, err
 	}
-	plain := box.tables(0, func(pattern int, _ []float64) (mean, variance float64) {
+	d := &SOVA2D{strip: newSOVAStrip(box), printed: cfg.AsPrinted}
+	d.plain = d.strip.tables(0, func(pattern int, _ []float64) (mean, variance float64) {
 		return model.Mean(pattern), model.Variance(pattern)
 	})
-	return &SOVA2D{strip: newSOVAStrip(box), printed: cfg.AsPrinted, plain: plain}, nil
+	return d, nil
 }
 
 // NewPredictiveSOVA2D returns the detector with data-dependent noise
@@ -161,28 +160,32 @@ func (d *SOVA2D) pass(dst, prior tdmr.LLRs) {
 
 // searchStrip decides a row from the whole length of its strip.
 func (d *SOVA2D) searchStrip(llrs []float64, prior tdmr.LLRs) {
-	s, level := &d.strip, cpu.Best()
-	clear(s.aheadOf(s.steps - 1))
-	for step := s.steps - 1; step > 0; step-- {
-		minsum.Backward(level, s.aheadOf(step-1), s.branches(step), s.aheadOf(step), s.top[step])
+	s := &d.strip
+	clear(s.aheadOf(s.steps))
+	for first := (s.steps - 1) / s.block * s.block; first >= 0; first -= s.block {
+		end := min(first+s.block, s.steps)
+		s.search.Backward(s.aheadOf(first), s.branches(first, end), s.priorsOf(first, end))
 	}
-	before, after := s.startAt(0), s.spare
-	for col := range llrs {
-		llrs[col] = float64(minsum.Forward(level, after, s.branches(col), before, s.aheadOf(col), s.top[col]))
+	past := s.startAt(0)
+	for first := 0; first < s.cols; first += s.block {
+		end := min(first+s.block, s.cols)
+		s.search.Forward(s.llrs[first:], past, s.aheadOf(first+1), s.branches(first, end), s.priorsOf(first, end))
+	}
+	for col, llr := range s.llrs {
+		llrs[col] = float64(llr)
 		s.decide(s.row*s.cols+col, llrs[col], prior)
-		before, after = after, before
 	}
 }
 
 // searchLocally decides each bit of a row from the samples that depend on it.
 func (d *SOVA2D) searchLocally(llrs []float64, prior tdmr.LLRs) {
-	s, level := &d.strip, cpu.Best()
+	s := &d.strip
+	clear(s.aheadOf(s.width - 1)[:s.states])
 	for col := range llrs {
-		clear(s.aheadOf(s.width - 1))
-		for k := s.width - 1; k > 0; k-- {
-			minsum.Backward(level, s.aheadOf(k-1), s.branches(col+k), s.aheadOf(k), s.top[col+k])
-		}
-		llrs[col] = float64(minsum.Forward(level, s.spare, s.branches(col), s.startAt(col), s.aheadOf(0), s.top[col]))
+		branches := s.branches(col, col+s.width)
+		s.search.Backward(s.ahead, branches[s.states*s.symbols:], s.priorsOf(col+1, col+s.width))
+		s.search.Forward(s.llrs, s.startAt(col), s.ahead, branches, s.priorsOf(col, col+1))
+		llrs[col] = float64(s.llrs[0])
 		s.decide(s.row*s.cols+col, llrs[col], prior)
 	}
 }

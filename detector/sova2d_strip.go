@@ -1,6 +1,8 @@
 package detector
 
 import (
+	"math"
+
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/cpu"
@@ -12,7 +14,7 @@ const (
 	// that of any samples, and sums of it stay finite.
 	sovaForbidden = 1e18
 	// sovaCache is the most branch costs kept between the two sweeps of a strip.
-	sovaCache = 1 << 17
+	sovaCache = 1 << 18
 )
 
 // sovaMargin counts the rows and columns at each edge of a page whose samples
@@ -33,44 +35,46 @@ type sovaStrip struct {
 
 	outer, inner *sovaTables
 	margin       sovaMargin
-	from         [][]int32
-	partial      [][]float32
-	silent       []float32 // the table of a sample off the page
+	// terms holds all tables. The first, of zeros, is that of a sample off the page.
+	terms []float32
 
-	// By step: the prior costs of the top bit and of the rest of each symbol,
-	// and the decided bits of each depth's sample.
-	top     [][2]float32
-	below   []float32
-	decided []uint16
+	search *minsum.Search
+	// By step, and then by depth.
+	samples []minsum.Sample
+	priors  []float32
+	decided []uint8 // by step: the decided bits of a sample's newest column
 
-	cache        []float32
-	cached       []int
-	ahead        []float32
-	start, spare []float32
+	// cache holds the branches of up to block steps: from first, and before end.
+	cache             []float32
+	block, first, end int
+	ahead, past, llrs []float32
 }
 
 func newSOVAStrip(box sovaBox) sovaStrip {
-	s := sovaStrip{sovaBox: box, start: make([]float32, box.states), spare: make([]float32, box.states), silent: make([]float32, 3*box.states*box.symbols)}
-	for depth := range box.height {
-		s.from, s.partial = append(s.from, box.shallower(depth)), append(s.partial, make([]float32, box.hypotheses(depth)))
+	return sovaStrip{
+		sovaBox: box, search: minsum.New(cpu.Best(), box.height, box.width),
+		terms: make([]float32, 3*box.states*box.symbols), past: make([]float32, box.states), block: sovaCache / (box.states * box.symbols),
 	}
-	return s
 }
 
 func (s *sovaStrip) load(y tdmr.Samples, stride int) {
 	s.rows, s.cols, s.steps, s.stride = y.Rows, y.Cols, y.Cols+s.width-1, stride
 	s.decisions, s.inputs = buffer.Sized(s.decisions, len(y.Data)), buffer.Sized(s.inputs, len(y.Data)*stride)
-	s.top, s.below, s.decided = buffer.Sized(s.top, s.steps), buffer.Sized(s.below, s.steps*s.symbols), buffer.Sized(s.decided, s.steps*s.height)
-	s.ahead = buffer.Sized(s.ahead, s.steps*s.states)
-	slots := 1
-	for slots < s.steps && 2*slots*s.states*s.symbols <= sovaCache {
-		slots *= 2
-	}
-	s.cached, s.cache = buffer.Sized(s.cached, slots), buffer.Sized(s.cache, slots*s.states*s.symbols)
+	s.samples, s.priors = buffer.Sized(s.samples, s.steps*s.height), buffer.Sized(s.priors, s.steps*s.height)
+	s.ahead, s.llrs = buffer.Sized(s.ahead, (s.steps+1)*s.states), buffer.Sized(s.llrs, s.cols)
+	s.cache = buffer.Sized(s.cache, min(s.block, s.steps)*s.states*s.symbols)
 	const farthest = 100
 	for i, v := range y.Data {
-		s.inputs[i*stride] = float32(min(max((v-s.centre)/s.spread, -farthest), farthest))
+		s.inputs[i*stride] = clamp32((v-s.centre)/s.spread, farthest)
 	}
+}
+
+// clamp32 is quicker than min and max, which take care over NaN and -0.
+func clamp32(v, limit float64) float32 {
+	if math.Abs(v) > limit {
+		v = math.Copysign(limit, v)
+	}
+	return float32(v)
 }
 
 // use sets the tables: inner, unless nil, serves the samples inside margin.
@@ -99,104 +103,143 @@ func (s *sovaStrip) decision(row, col int) uint8 {
 	return s.border
 }
 
-func knownBitCosts(bit uint8) [2]float32 {
-	return [2]float32{sovaForbidden * float32(bit), sovaForbidden * float32(1-bit)}
-}
+// knownBit returns the LLR of a bit that cannot be otherwise.
+func knownBit(bit uint8) float32 { return sovaForbidden * (1 - 2*float32(bit)) }
 
-// priorCosts returns the cost of each value of a bit. The likelier costs
-// nothing, so that a strong prior does not round away the other costs.
-func (s *sovaStrip) priorCosts(prior tdmr.LLRs, row, col int) [2]float32 {
-	if row >= s.rows || col >= s.cols {
-		return knownBitCosts(s.border)
-	}
-	if len(prior.Data) == 0 {
-		return [2]float32{}
-	}
-	llr := float32(min(max(prior.Data[row*s.cols+col], -sovaForbidden), sovaForbidden))
-	return [2]float32{max(-llr, 0), max(llr, 0)}
-}
-
-// moveTo starts the strip whose top is row.
+// moveTo starts the strip whose top is row, which is the first or the next.
 func (s *sovaStrip) moveTo(row int, prior tdmr.LLRs) {
-	s.row = row
-	for slot := range s.cached {
-		s.cached[slot] = -1
-	}
-	for step := range s.steps {
-		s.top[step] = s.priorCosts(prior, row, step)
-		below := s.below[step*s.symbols:][:s.symbols]
-		below[0], below[1] = 0, 0
-		for k := 1; k < s.height; k++ {
-			costs := s.priorCosts(prior, row+k, step)
-			for i, cost := range below[:1<<k] {
-				below[i], below[i+1<<k] = cost+costs[0], cost+costs[1]
-			}
+	s.row, s.first, s.end = row, 0, 0
+	if row == 0 {
+		for k := range s.height - 1 {
+			s.pushPriors(k, prior)
 		}
 	}
+	s.pushPriors(row+s.height-1, prior)
 	for depth := range s.height {
-		above := s.height - 1 - depth
-		mask := 1<<(above*s.width) - 1
-		bits := mask * int(s.border)
-		for step := range s.steps {
-			bits <<= above
-			for k := range above {
-				bits |= int(s.decision(row-above+k, step)) << k
-			}
-			s.decided[step*s.height+depth] = uint16(bits & mask)
-		}
+		s.placeSamples(depth)
 	}
 }
 
-// branches returns the cost of each branch of a step, without the prior of the
-// top bit. It is valid until the next call.
-func (s *sovaStrip) branches(step int) []float32 {
-	slot, size := step&(len(s.cached)-1), s.states*s.symbols
-	whole := s.cache[slot*size:][:size]
-	if s.cached[slot] == step {
-		return whole
-	}
-	s.cached[slot] = step
-	base, col := s.below[step*s.symbols:][:s.symbols], step-s.corner.Col
-	for depth, dst := range s.partial {
-		if depth == s.height-1 {
-			dst = whole
+// pushPriors moves the strip's priors up by one, and puts a row's at the bottom.
+func (s *sovaStrip) pushPriors(row int, prior tdmr.LLRs) {
+	copy(s.priors, s.priors[1:])
+	bottom, height, step := s.priors[s.height-1:], s.height, 0
+	switch {
+	case row >= s.rows:
+	case len(prior.Data) == 0:
+		for ; step < s.cols; step++ {
+			bottom[step*height] = 0
 		}
-		table, inputs := s.silent, s.silent[:1]
-		if row := s.row + depth - s.corner.Row; uint(row) < uint(s.rows) && uint(col) < uint(s.cols) {
-			tables := s.inner
-			if row < s.margin.top || col < s.margin.left || col >= s.cols-s.margin.right {
-				tables = s.outer
-			}
-			table, inputs = tables.terms[depth][s.decided[step*s.height+depth]], s.inputs[(row*s.cols+col)*s.stride:][:tables.inputs]
+	default:
+		for col, llr := range prior.Row(row) {
+			bottom[col*height] = clamp32(llr, sovaForbidden)
 		}
-		minsum.Costs(cpu.Best(), dst, table, inputs, base, s.from[depth])
-		base = dst
+		step = s.cols
 	}
-	return whole
+	for ; step < s.steps; step++ {
+		bottom[step*height] = knownBit(s.border)
+	}
 }
 
-// aheadOf returns storage for the cost from each state after a step to the end.
-func (s *sovaStrip) aheadOf(step int) []float32 { return s.ahead[step*s.states:][:s.states] }
+// placeSamples picks the table of each sample at a depth, by its place on the
+// page and by its decided bits.
+func (s *sovaStrip) placeSamples(depth int) {
+	row, above, height := s.row+depth-s.corner.Row, s.height-1-depth, s.height
+	s.decided = buffer.Sized(s.decided, s.steps)
+	clear(s.decided)
+	for k := range above {
+		s.addDecided(s.row-above+k, k)
+	}
+	size, mask := s.hypotheses(depth), 1<<(above*s.width)-1
+	bits, step := mask*int(s.border), 0
+	// place goes on to the sample in column end. Nil tables are off the page.
+	place := func(end int, tables *sovaTables) {
+		end = min(end+s.corner.Col, s.steps)
+		if step >= end {
+			return
+		}
+		sample, start, length, stride := minsum.Sample{Inputs: 1}, 0, 0, 0
+		if tables != nil {
+			sample.Input, sample.Inputs = (row*s.cols+step-s.corner.Col)*s.stride, tables.inputs
+			start, length, stride = tables.starts[depth], (2+tables.inputs)*size, s.stride
+		}
+		samples, window := s.samples[step*height+depth:], bits
+		for i, column := range s.decided[step:end] {
+			window = window<<(above&15)&mask | int(column)
+			sample.Table = start + window*length
+			samples[i*height] = sample
+			sample.Input += stride
+		}
+		bits, step = window, end
+	}
+	if uint(row) < uint(s.rows) {
+		place(0, nil)
+		if row >= s.margin.top {
+			place(min(s.margin.left, s.cols), s.outer)
+			place(s.cols-s.margin.right, s.inner)
+		}
+		place(s.cols, s.outer)
+	}
+	place(s.steps-s.corner.Col, nil)
+}
+
+// addDecided makes the decisions of a row bit k of the columns in s.decided.
+func (s *sovaStrip) addDecided(row, k int) {
+	var decisions []uint8
+	if row >= 0 {
+		decisions = s.decisions[row*s.cols:][:s.cols]
+	}
+	columns, weight := s.decided, uint8(1)<<k
+	for step, bit := range decisions {
+		columns[step] += bit * weight
+	}
+	for step := len(decisions); step < len(columns); step++ {
+		columns[step] += s.border * weight
+	}
+}
+
+// branches returns the costs of the branches of up to s.block steps, from first
+// and before end. They are valid until the next call.
+func (s *sovaStrip) branches(first, end int) []float32 {
+	if first < s.first || end > s.end {
+		s.first, s.end = first, min(first+s.block, s.steps)
+		s.search.Costs(s.cache, s.samples[s.first*s.height:s.end*s.height], s.terms, s.inputs)
+	}
+	return s.cache[(first-s.first)*s.states*s.symbols:]
+}
+
+// priorsOf returns the priors of the steps from first and before end.
+func (s *sovaStrip) priorsOf(first, end int) []float32 {
+	return s.priors[first*s.height : end*s.height]
+}
+
+// aheadOf returns the storage for the costs from the states before a step, and
+// before those that follow, to the end.
+func (s *sovaStrip) aheadOf(step int) []float32 { return s.ahead[step*s.states:] }
 
 // startAt returns the cost of each state before a step, for a search that
 // starts there: the top row is decided, and the rest has its priors.
 func (s *sovaStrip) startAt(step int) []float32 {
-	s.start[0] = 0
+	s.past[0] = 0
 	for age, filled := 1, 1; age < s.width; age, filled = age+1, filled*s.symbols {
 		col := step - age
-		top := knownBitCosts(s.decision(s.row, col))
+		top := minsum.BitCosts(knownBit(s.decision(s.row, col)))
+		var below []float32
+		if col >= 0 {
+			below = s.search.Below(s.priorsOf(col, col+1))
+		}
 		for symbol := s.symbols - 1; symbol >= 0; symbol-- {
 			cost := top[symbol&1]
 			if col >= 0 {
-				cost += s.below[col*s.symbols+symbol]
+				cost += below[symbol]
 			} else if symbol != (s.symbols-1)*int(s.border) {
 				cost = sovaForbidden
 			}
-			older := s.start[symbol*filled:][:filled]
-			for i, newer := range s.start[:filled] {
+			older := s.past[symbol*filled:][:filled]
+			for i, newer := range s.past[:filled] {
 				older[i] = newer + cost
 			}
 		}
 	}
-	return s.start
+	return s.past
 }

@@ -87,6 +87,19 @@ func TestSOVA2DEqualsEnumeration(t *testing.T) {
 	}
 }
 
+// A long row is searched in blocks, which changes nothing but the rounding.
+func TestSOVA2DInBlocks(t *testing.T) {
+	rng, model := testutil.Rand(2), gbpModel(t, "harsh", 8)
+	for _, printed := range []bool{false, true} {
+		for cols := 20; cols < 28; cols++ {
+			p := readTrellisPage(t, model, rng, 4, cols, 1)
+			whole, blocks := sova2DOf(t, model, printed), sova2DOf(t, model, printed)
+			blocks.KeepSteps(7)
+			require.InDeltaSlice(t, p.detect(t, whole), p.detect(t, blocks), 1e-4)
+		}
+	}
+}
+
 // grainRig is the equalized Voronoi channel at 9 nm grains and 18 nm bits, with
 // what a receiver learns from training pages.
 type grainRig struct {

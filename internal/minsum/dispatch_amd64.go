@@ -4,31 +4,43 @@ package minsum
 
 import "github.com/gotdmr/tdmr/internal/cpu"
 
-// A symbol of three bits fills an AVX2 register.
-const (
-	vectorSymbols = 8
-	vectorStates  = 64
-)
-
-func costs(level cpu.Level, dst, table, inputs, base []float32, from []int32) {
-	if level < cpu.AVX2 || len(dst) != vectorSymbols*len(from) || len(from)%4 != 0 {
-		costsGo(dst, table, inputs, base, from)
-		return
+// levelFor returns the instruction set that serves so many steps.
+func (s *Search) levelFor(steps int) cpu.Level {
+	if s.height != 3 || s.width != 3 || steps == 0 {
+		return cpu.Portable
 	}
-	costsAVX2(&dst[0], &table[0], &inputs[0], &base[0], &from[0], len(dst), len(inputs))
+	return s.level
 }
 
-func backward(level cpu.Level, before, branches, after []float32, top [2]float32) {
-	if level < cpu.AVX2 || len(before) != vectorStates || len(branches) != vectorStates*vectorSymbols {
-		backwardGo(before, branches, after, top)
-		return
+func (s *Search) costs(branches []float32, samples []Sample, tables, inputs []float32) {
+	switch steps := len(samples) / s.height; s.levelFor(steps) {
+	case cpu.AVX512:
+		costsAVX512(&branches[0], &samples[0].Table, &tables[0], &inputs[0], steps)
+	case cpu.AVX2:
+		costsAVX2(&branches[0], &samples[0].Table, &tables[0], &inputs[0], steps)
+	default:
+		s.costsGo(branches, samples, tables, inputs)
 	}
-	backwardAVX2(&before[0], &branches[0], &after[0], top[0], top[1])
 }
 
-func forward(level cpu.Level, after, branches, before, ahead []float32, top [2]float32) float32 {
-	if level < cpu.AVX2 || len(before) != vectorStates || len(branches) != vectorStates*vectorSymbols {
-		return forwardGo(after, branches, before, ahead, top)
+func (s *Search) backward(ahead, branches, priors []float32) {
+	switch last := len(priors)/s.height - 1; s.levelFor(last + 1) {
+	case cpu.AVX512:
+		backwardAVX512(&ahead[last*s.states], &branches[last*s.states*s.symbols], &priors[last*s.height], last+1)
+	case cpu.AVX2:
+		backwardAVX2(&ahead[last*s.states], &branches[last*s.states*s.symbols], &priors[last*s.height], last+1)
+	default:
+		s.backwardGo(ahead, branches, priors)
 	}
-	return forwardAVX2(&after[0], &branches[0], &before[0], &ahead[0], top[0], top[1])
+}
+
+func (s *Search) forward(llrs, past, ahead, branches, priors []float32) {
+	switch s.levelFor(len(llrs)) {
+	case cpu.AVX512:
+		forwardAVX512(&llrs[0], &past[0], &ahead[0], &branches[0], &priors[0], len(llrs))
+	case cpu.AVX2:
+		forwardAVX2(&llrs[0], &past[0], &ahead[0], &branches[0], &priors[0], len(llrs))
+	default:
+		s.forwardGo(llrs, past, ahead, branches, priors)
+	}
 }

@@ -2,16 +2,12 @@
 
 package minsum
 
-import "github.com/gotdmr/tdmr/internal/cpu"
-
-func costs(_ cpu.Level, dst, table, inputs, base []float32, from []int32) {
-	costsGo(dst, table, inputs, base, from)
+func (s *Search) costs(branches []float32, samples []Sample, tables, inputs []float32) {
+	s.costsGo(branches, samples, tables, inputs)
 }
 
-func backward(_ cpu.Level, before, branches, after []float32, top [2]float32) {
-	backwardGo(before, branches, after, top)
-}
+func (s *Search) backward(ahead, branches, priors []float32) { s.backwardGo(ahead, branches, priors) }
 
-func forward(_ cpu.Level, after, branches, before, ahead []float32, top [2]float32) float32 {
-	return forwardGo(after, branches, before, ahead, top)
+func (s *Search) forward(llrs, past, ahead, branches, priors []float32) {
+	s.forwardGo(llrs, past, ahead, branches, priors)
 }

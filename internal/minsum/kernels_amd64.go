@@ -5,10 +5,19 @@
 package minsum
 
 //go:noescape
-func costsAVX2(dst *float32, table *float32, inputs *float32, base *float32, from *int32, size int, terms int)
+func costsAVX2(branches *float32, samples *int, tables *float32, inputs *float32, steps int)
 
 //go:noescape
-func backwardAVX2(before *float32, branches *float32, after *float32, zero float32, one float32)
+func backwardAVX2(ahead *float32, branches *float32, priors *float32, steps int)
 
 //go:noescape
-func forwardAVX2(after *float32, branches *float32, before *float32, ahead *float32, zero float32, one float32) float32
+func forwardAVX2(llrs *float32, past *float32, ahead *float32, branches *float32, priors *float32, steps int)
+
+//go:noescape
+func costsAVX512(branches *float32, samples *int, tables *float32, inputs *float32, steps int)
+
+//go:noescape
+func backwardAVX512(ahead *float32, branches *float32, priors *float32, steps int)
+
+//go:noescape
+func forwardAVX512(llrs *float32, past *float32, ahead *float32, branches *float32, priors *float32, steps int)

@@ -20,30 +20,27 @@ func TestKernelsEqualTheGoLoopsAndKeepToTheirSlices(t *testing.T) {
 			}
 			return v
 		}
-		// agree runs a step at both levels, on a destination between guard cells.
-		agree := func(n int, step func(level cpu.Level, dst []float32) float32) {
-			got := random(n + 16)
+		plain, fast := New(cpu.Portable, 3, 3), New(level, 3, 3)
+		// agree runs a method at both levels, on a destination between guard cells.
+		agree := func(n int, run func(s *Search, dst []float32)) {
+			got := random(n + 32)
 			want := slices.Clone(got)
-			require.Equal(t, step(cpu.Portable, want[8:8+n]), step(level, got[8:8+n]))
+			run(plain, want[16:16+n])
+			run(fast, got[16:16+n])
 			require.Equal(t, want, got)
 		}
-		for trial := range 100 {
-			from := make([]int32, 1<<(trial%7))
-			for i := range from {
-				from[i] = 8 * rng.Int32N(4)
+		tables, inputs := random(10*512), random(20)
+		for trial := range 60 {
+			steps := trial % 20
+			samples := make([]Sample, 3*steps)
+			for i := range samples {
+				samples[i] = Sample{Table: rng.IntN(1024), Input: rng.IntN(14), Inputs: 1 + rng.IntN(6)}
 			}
-			inputs, base := random(1+trial%6), random(32)
-			table := random((2 + len(inputs)) * 8 * len(from))
-			agree(8*len(from), func(level cpu.Level, dst []float32) float32 {
-				Costs(level, dst, table, inputs, base, from)
-				return 0
-			})
-			branches, before, after, top := random(512), random(64), random(64), [2]float32(random(2))
-			agree(64, func(level cpu.Level, dst []float32) float32 {
-				Backward(level, dst, branches, after, top)
-				return 0
-			})
-			agree(64, func(level cpu.Level, dst []float32) float32 { return Forward(level, dst, branches, before, after, top) })
+			agree(512*steps, func(s *Search, dst []float32) { s.Costs(dst, samples, tables, inputs) })
+			branches, priors, past, ahead := random(512*steps), random(3*steps), random(64), random(64*steps)
+			agree(64*(steps+1), func(s *Search, dst []float32) { s.Backward(dst, branches, priors) })
+			agree(64, func(s *Search, dst []float32) { s.Forward(make([]float32, steps), dst, ahead, branches, priors) })
+			agree(steps, func(s *Search, dst []float32) { s.Forward(dst, slices.Clone(past), ahead, branches, priors) })
 		}
 	})
 }
