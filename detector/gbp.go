@@ -36,9 +36,11 @@ type GBPConfig struct {
 // It may fail to converge if the model is far from the channel, as when sigma
 // is several times too small.
 //
-// A page may have up to [gbp.MaxWindows] windows of 3.2 kB each. A window or a
-// prior weighs no pattern below 1e-30 of its best, so LLRs beyond about ±69 are
-// right in sign alone.
+// A page may have up to [gbp.MaxWindows] windows of 2.7 kB each. Under a linear
+// model with one variance and no forbidden patterns they take 0.7 kB, and less
+// than half the time, unless the SNR is above about 13 dB or a sample is wild.
+// Weights below 1e-30 of the best may be raised to that, so LLRs beyond about
+// ±69 are right in sign alone.
 type GBP struct {
 	solver     *strip.Solver
 	loader     *readback.Loader

@@ -11,7 +11,7 @@ import (
 )
 
 // MaxWindows is the largest number of 3x3 windows in the grid of a [Strips]
-// solver, enough for 726x726 bits. Each takes 3.2 kB.
+// solver, enough for 726x726 bits. Each takes 2.7 kB.
 const MaxWindows = strip.MaxWindows
 
 // StripsConfig holds the options of a [Strips] solver.
