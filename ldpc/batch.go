@@ -57,7 +57,7 @@ func newBatchDecoder(level cpu.Level, code *Code, cfg DecoderConfig) (*BatchDeco
 	if cfg.Arithmetic == Int8 {
 		d.size = bp.Lanes[int8]()
 	}
-	switch {
+	switch rule := cfg.rule(code); {
 	case cfg.Arithmetic == Float64, cfg.Arithmetic == Int8 && cfg.Offset != 0,
 		tiling != nil && tiling.Size() >= d.size, !code.fitsVectorPerEdge():
 		d.size = 1
@@ -66,9 +66,15 @@ func newBatchDecoder(level cpu.Level, code *Code, cfg DecoderConfig) (*BatchDeco
 		}
 		return d, nil
 	case cfg.Arithmetic == Int8:
-		d.lanes = &int8Lanes{bp.NewBatch[int8](level, code.h, cfg.rule()), level, code.medianTarget(), make([]int8, d.size*code.Columns())}
+		target := code.medianTarget()
+		quantize := func(level cpu.Level, dst []int8, llr []float64) {
+			bp.Quantize(level, dst, llr, bp.ChooseScale(llr, target))
+		}
+		d.lanes = newLanes(level, code, rule, quantize, bp.Signs)
+	case cfg.Rule == SumProduct:
+		d.lanes = newLanes(level, code, rule, rule.Format.FromLLRs, bp.Signs)
 	default:
-		d.lanes = floatLanes{bp.NewBatch[float32](level, code.h, cfg.rule())}
+		d.lanes = newLanes(level, code, rule, asLLRs[float32]{}.FromLLRs, asLLRs[float32]{}.Decide)
 	}
 	d.bits, d.llr = make([]uint8, code.Columns()), make([]float64, code.Columns())
 	return d, nil
@@ -129,53 +135,33 @@ func (d *BatchDecoder) decode(data [][]uint8, status []tdmr.Status, llr [][]floa
 	return 0, nil
 }
 
-type floatLanes struct{ bp.Decoder[float32] }
-
-func (e floatLanes) load(frame int, llr []float64) {
-	in := e.In()[frame:]
-	for i, l := range llr {
-		in[i*bp.Lanes[float32]()] = float32(l)
-	}
-}
-
-func (e floatLanes) start() {
-	clear(e.Messages())
-	e.Enter()
-}
-
-func (e floatLanes) unload() {}
-
-func (e floatLanes) decide(bits []uint8, frame int) {
-	out := e.Out()[frame:]
-	for i := range bits {
-		bits[i] = bitOf(out[i*bp.Lanes[float32]()])
-	}
-}
-
-type int8Lanes struct {
-	bp.Decoder[int8]
-	level  cpu.Level
-	target float32
+type lanes[T bp.Number] struct {
+	bp.Decoder[T]
+	level    cpu.Level
+	fromLLRs func(level cpu.Level, dst []T, llr []float64)
+	toBits   func(level cpu.Level, bits []uint8, posteriors []T)
 	// frames holds the words one after another.
-	frames []int8
+	frames []T
 }
 
-func (e *int8Lanes) load(frame int, llr []float64) {
-	bp.Quantize(e.level, e.frames[frame*len(llr):], llr, bp.ChooseScale(llr, e.target))
+func newLanes[T bp.Number](level cpu.Level, code *Code, rule bp.Rule, fromLLRs func(cpu.Level, []T, []float64), toBits func(cpu.Level, []uint8, []T)) laneEngine {
+	return &lanes[T]{bp.NewBatch[T](level, code.h, rule), level, fromLLRs, toBits, make([]T, bp.Lanes[T]()*code.Columns())}
 }
 
-func (e *int8Lanes) start() {
-	lanes := bp.Lanes[int8]()
-	bp.Transpose(e.level, e.In(), e.frames, lanes, len(e.frames)/lanes)
-	clear(e.Messages())
+func (e *lanes[T]) load(frame int, llr []float64) {
+	e.fromLLRs(e.level, e.frames[frame*len(llr):], llr)
+}
+
+func (e *lanes[T]) start() {
+	bp.Transpose(e.level, e.In(), e.frames, bp.Lanes[T](), len(e.frames)/bp.Lanes[T]())
+	e.Reset()
 	e.Enter()
 }
 
-func (e *int8Lanes) unload() {
-	lanes := bp.Lanes[int8]()
-	bp.Transpose(e.level, e.frames, e.Out(), len(e.frames)/lanes, lanes)
+func (e *lanes[T]) unload() {
+	bp.Transpose(e.level, e.frames, e.Out(), len(e.frames)/bp.Lanes[T](), bp.Lanes[T]())
 }
 
-func (e *int8Lanes) decide(bits []uint8, frame int) {
-	bp.Signs(bits, e.frames[frame*len(bits):][:len(bits)])
+func (e *lanes[T]) decide(bits []uint8, frame int) {
+	e.toBits(e.level, bits, e.frames[frame*len(bits):][:len(bits)])
 }

@@ -5,8 +5,6 @@ import (
 	"math"
 	"math/bits"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/internal/bp"
 	"github.com/gotdmr/tdmr/internal/check"
@@ -48,13 +46,13 @@ func newBPDecoder(level cpu.Level, code *Code, cfg DecoderConfig) (*BPDecoder, e
 	if code.N() < code.Columns() {
 		d.llr, d.ext = make([]float64, code.Columns()), make([]float64, code.Columns())
 	}
-	switch {
+	switch rule := cfg.rule(code); {
 	case cfg.Arithmetic == Float64:
-		d.engine = floatEngine[float64]{newPlainGraph(code.h, cfg)}
-	case cfg.Arithmetic == Float32 && tiling != nil:
-		d.engine = floatEngine[float32]{bp.NewTiled[float32](level, tiling, cfg.rule())}
+		d.engine = floatEngine[float64]{newPlainGraph(code.h, cfg), asLLRs[float64]{}, level}
+	case cfg.Rule == SumProduct:
+		d.engine = newFloatEngine(level, code, rule, rule.Format)
 	case cfg.Arithmetic == Float32:
-		d.engine = floatEngine[float32]{bp.NewGathered(level, code.h, cfg.rule())}
+		d.engine = newFloatEngine(level, code, rule, asLLRs[float32]{})
 	default:
 		if tiling == nil {
 			if !code.fitsVectorPerEdge() {
@@ -63,7 +61,7 @@ func newBPDecoder(level cpu.Level, code *Code, cfg DecoderConfig) (*BPDecoder, e
 			tiling = circulantsOfSize(code.h, 1)
 		}
 		d.engine = &int8Engine{
-			Decoder: bp.NewTiled[int8](level, tiling, cfg.rule()),
+			Decoder: bp.NewTiled[int8](level, tiling, rule),
 			level:   level, offset: cfg.Offset, target: code.medianTarget(), channel: make([]int8, code.Columns()),
 		}
 	}
@@ -108,7 +106,7 @@ func (d *BPDecoder) DecodeInt8(data []uint8, ext []float64, llr []int8) (tdmr.St
 		return tdmr.Status{}, err
 	}
 	if e, ok := d.engine.(*int8Engine); ok && d.llr == nil {
-		startInt8(e, llr)
+		startInt8(e, llr, int8Scale(e, llr))
 		return d.finish(data, ext, nil), nil
 	}
 	d.widened = d.widened[:0]
@@ -179,7 +177,7 @@ func (c *Code) checkLengths(data []uint8, ext []float64, llrs int) error {
 
 // checkLLRs refuses NaN, and reports whether there may be an infinity.
 func checkLLRs(llr []float64) (hasKnown bool, err error) {
-	if sum := floats.Sum(llr); sum-sum == 0 {
+	if bp.Finite(cpu.Best(), llr) {
 		return false, nil
 	}
 	return true, check.LLRs("LLRs", tdmr.Track(llr))

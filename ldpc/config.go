@@ -3,6 +3,7 @@ package ldpc
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/internal/bp"
@@ -51,8 +52,8 @@ const (
 	// the median and are held to ±63 too, so Float32 does better on a code with
 	// light checks that is shortened by half or more.
 	Int8
-	// Float32 holds sum-product messages within ±40, and takes checks of up to
-	// 120 bits for that rule.
+	// Float32 holds sum-product messages within ±40, and for that rule takes
+	// bits that are in up to 120 checks.
 	Float32
 	// Float64 is the plain loop, written to be read. It holds sum-product
 	// messages within ±700.
@@ -102,12 +103,12 @@ func (cfg DecoderConfig) resolve(code *Code, lanesFilled bool) (DecoderConfig, e
 	}
 
 	layeredMinSum := cfg.Rule == MinSum && cfg.Schedule == Layered
-	tooHeavy := cfg.Rule == SumProduct && code.h.MaxRowWeight() > bp.MaxSumProductDegree
+	tooHeavy := cfg.Rule == SumProduct && code.maxColumnWeight() > bp.MaxColumnWeight
 	switch {
 	case cfg.Arithmetic == Int8 && !layeredMinSum:
 		return cfg, fmt.Errorf("%w: int8 arithmetic is for layered min-sum only", tdmr.ErrParameter)
 	case cfg.Arithmetic == Float32 && tooHeavy:
-		return cfg, fmt.Errorf("%w: float32 sum-product takes checks of up to %d bits", tdmr.ErrTooLarge, bp.MaxSumProductDegree)
+		return cfg, fmt.Errorf("%w: float32 sum-product takes bits that are in up to %d checks", tdmr.ErrTooLarge, bp.MaxColumnWeight)
 	case cfg.Arithmetic != Fastest:
 	case layeredMinSum && lanesFilled:
 		cfg.Arithmetic = Int8
@@ -119,9 +120,15 @@ func (cfg DecoderConfig) resolve(code *Code, lanesFilled bool) (DecoderConfig, e
 	return cfg, nil
 }
 
-func (cfg DecoderConfig) rule() bp.Rule {
-	return bp.Rule{SumProduct: cfg.Rule == SumProduct, Flooding: cfg.Schedule == Flooding, Scale: cfg.Scale, Offset: cfg.Offset}
+func (cfg DecoderConfig) rule(code *Code) bp.Rule {
+	rule := bp.Rule{Flooding: cfg.Schedule == Flooding, Scale: cfg.Scale, Offset: cfg.Offset}
+	if cfg.Rule == SumProduct {
+		rule.Format = bp.NewFormat(code.maxColumnWeight())
+	}
+	return rule
 }
+
+func (c *Code) maxColumnWeight() int { return slices.Max(c.h.ColumnWeights()) }
 
 func (c *Code) medianTarget() float32 {
 	return bp.MedianTarget(float64(c.h.Ones()) / float64(c.Checks()))

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
@@ -204,14 +205,58 @@ func TestResumeFollowsLLRsOfAnySize(t *testing.T) {
 	})
 }
 
-func TestHeavyChecksFallBackToFloat64(t *testing.T) {
-	code := socketCode(t, testutil.Rand(12), 3000, 3, 150)
+// starCode has one bit in all its checks, and a second bit in each.
+func starCode(t *testing.T, checks int) *Code {
+	rows := make([][]int, checks)
+	for r := range rows {
+		rows[r] = []int{0, r + 1}
+	}
+	code, err := FromRows(checks+1, rows, CodeConfig{})
+	require.NoError(t, err)
+	return code
+}
+
+func TestHeavyColumnsFallBackToFloat64(t *testing.T) {
+	code := starCode(t, 121)
 	require.Equal(t, Float64, newDecoder(t, code, DecoderConfig{Rule: SumProduct}).Config().Arithmetic)
 	_, err := NewBPDecoder(code, DecoderConfig{Rule: SumProduct, Arithmetic: Float32})
 	require.ErrorIs(t, err, tdmr.ErrTooLarge)
+}
 
-	heaviest := tileCode(t, testutil.Rand(12), TileLayout{Rows: 1, Cols: 16, Down: 1, Across: 120}, 2, 0)
-	runDecoder(t, heaviest, newDecoder(t, heaviest, DecoderConfig{Rule: SumProduct}).Decode, make([]float64, heaviest.N()))
+// All checks send the hub their most, with it or against it. Each weight is the
+// last or first of a format.
+func TestSumProductPosteriorsDoNotOverflow(t *testing.T) {
+	for _, checks := range []int{1, 2, 3, 4, 7, 8, 16, 17, 34, 35, 69, 70, 120} {
+		code := starCode(t, checks)
+		for _, schedule := range []Schedule{Layered, Flooding} {
+			d := newDecoder(t, code, DecoderConfig{Rule: SumProduct, Schedule: schedule, Arithmetic: Float32, Iterations: 20, NoEarlyStop: true})
+			for signs := range 4 {
+				llr := slices.Repeat([]float64{math.Inf(-(signs & 1))}, code.N())
+				llr[0] = math.Inf(-(signs >> 1))
+				got := runDecoder(t, code, d.Decode, llr)
+				require.Equal(t, signs == 0 || signs == 3, got.status.Converged)
+				require.InEpsilon(t, math.Copysign(40*float64(checks), llr[1]), got.ext[0], 0.01, "%d checks", checks)
+				require.InEpsilon(t, math.Copysign(40, llr[0]), got.ext[1], 0.01, "%d checks", checks)
+			}
+		}
+	}
+}
+
+// Heavy columns have the coarsest posteriors, and heavy checks the longest sums.
+func TestHeavySumProductFollowsThePlainLoop(t *testing.T) {
+	rng := testutil.Rand(12)
+	star, wide := starCode(t, 120), socketCode(t, rng, 3000, 3, 1000)
+	// These LLRs keep the messages within float32's limit, and above zero.
+	llrs := map[*Code][]float64{star: testutil.Normal(rng, 1, star.N(), 0.5).Data, wide: testutil.Normal(rng, 1, wide.N(), 2).Data}
+	floats.AddConst(9, llrs[wide])
+	for code, llr := range llrs {
+		for _, schedule := range []Schedule{Layered, Flooding} {
+			cfg := DecoderConfig{Rule: SumProduct, Schedule: schedule, Arithmetic: Float32, Iterations: 2, NoEarlyStop: true}
+			got := runDecoder(t, code, newDecoder(t, code, cfg).Decode, llr).ext
+			cfg.Arithmetic = Float64
+			require.InDeltaSlice(t, runDecoder(t, code, newDecoder(t, code, cfg).Decode, llr).ext, got, 1e-4)
+		}
+	}
 }
 
 func TestWarmDecodersDoNotAllocate(t *testing.T) {

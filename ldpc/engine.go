@@ -24,41 +24,71 @@ type iterator interface {
 	Leave(frames uint64)
 }
 
+// soft is a type of posterior that, unlike int8, has no scale.
+type soft interface{ float32 | float64 | bp.Ratio }
+
 // graph is the part of [bp.Decoder] that the plain loop has too.
-type graph[T float32 | float64] interface {
+type graph[T soft] interface {
 	iterator
 	In() []T
 	Out() []T
-	Messages() []T
+	Reset()
 	Enter()
 	Accumulate()
 }
 
-type floatEngine[T float32 | float64] struct{ graph[T] }
-
-func (e floatEngine[T]) start(llr []float64) {
-	clear(e.Messages())
-	e.load(llr)
+// converter takes LLRs to posteriors and back.
+type converter[T soft] interface {
+	Decide(level cpu.Level, bits []uint8, posteriors []T)
+	FromLLRs(level cpu.Level, dst []T, llr []float64)
+	ToLLRs(level cpu.Level, dst []float64, posteriors []T)
 }
 
-func (e floatEngine[T]) resume(llr []float64) {
-	e.load(llr)
-	e.Accumulate()
-}
+// asLLRs converts posteriors that are LLRs themselves.
+type asLLRs[T float32 | float64] struct{}
 
-func (e floatEngine[T]) load(llr []float64) {
-	in := e.In()[:len(llr)]
-	for i, l := range llr {
-		in[i] = T(l)
-	}
-	e.Enter()
-}
+func (asLLRs[T]) FromLLRs(_ cpu.Level, dst []T, llr []float64)      { convert(dst, llr) }
+func (asLLRs[T]) ToLLRs(_ cpu.Level, dst []float64, posteriors []T) { convert(dst, posteriors) }
 
-func (e floatEngine[T]) decide(bits []uint8) {
-	for i, p := range e.Out()[:len(bits)] {
+func (asLLRs[T]) Decide(_ cpu.Level, bits []uint8, posteriors []T) {
+	for i, p := range posteriors[:len(bits)] {
 		bits[i] = bitOf(p)
 	}
 }
+
+func convert[To, From float32 | float64](dst []To, src []From) {
+	dst = dst[:len(src)]
+	for i, v := range src {
+		dst[i] = To(v)
+	}
+}
+
+type floatEngine[T soft] struct {
+	graph[T]
+	converter[T]
+	level cpu.Level
+}
+
+func newFloatEngine[T float32 | bp.Ratio](level cpu.Level, code *Code, rule bp.Rule, c converter[T]) engine {
+	if tiling := code.vectorTiling(); tiling != nil {
+		return floatEngine[T]{bp.NewTiled[T](level, tiling, rule), c, level}
+	}
+	return floatEngine[T]{bp.NewGathered[T](level, code.h, rule), c, level}
+}
+
+func (e floatEngine[T]) start(llr []float64) {
+	e.Reset()
+	e.FromLLRs(e.level, e.In(), llr)
+	e.Enter()
+}
+
+func (e floatEngine[T]) resume(llr []float64) {
+	e.FromLLRs(e.level, e.In(), llr)
+	e.Enter()
+	e.Accumulate()
+}
+
+func (e floatEngine[T]) decide(bits []uint8) { e.Decide(e.level, bits, e.Out()) }
 
 func bitOf[T float32 | float64](llr T) (bit uint8) {
 	if llr < 0 {
@@ -74,9 +104,7 @@ func (e floatEngine[T]) extrinsic(ext []float64) {
 	e.Enter()
 	e.Accumulate()
 	e.Leave(1)
-	for i, sum := range e.Out()[:len(ext)] {
-		ext[i] = float64(sum)
-	}
+	e.ToLLRs(e.level, ext, e.Out())
 }
 
 type int8Engine struct {
@@ -99,11 +127,11 @@ func int8Scale[T bp.LLR](e *int8Engine, llr []T) float32 {
 	return scale
 }
 
-func startInt8[T bp.LLR](e *int8Engine, llr []T) {
-	e.setScale(int8Scale(e, llr))
+func startInt8[T bp.LLR](e *int8Engine, llr []T, scale float32) {
+	e.setScale(scale)
 	bp.Quantize(e.level, e.channel, llr, e.scale)
 	copy(e.In(), e.channel)
-	clear(e.Messages())
+	e.Reset()
 	e.Enter()
 }
 
@@ -112,7 +140,7 @@ func (e *int8Engine) setScale(scale float32) {
 	e.SetOffset(e.offset * float64(scale))
 }
 
-func (e *int8Engine) start(llr []float64) { startInt8(e, llr) }
+func (e *int8Engine) start(llr []float64) { startInt8(e, llr, int8Scale(e, llr)) }
 
 // resume keeps the scale while it is near the best. When the LLRs have outgrown
 // it, the messages shrink with it; when they have fallen by half, the messages
@@ -120,7 +148,7 @@ func (e *int8Engine) start(llr []float64) { startInt8(e, llr) }
 func (e *int8Engine) resume(llr []float64) {
 	best := int8Scale(e, llr)
 	if best > 2*e.scale {
-		e.start(llr)
+		startInt8(e, llr, best)
 		return
 	}
 	posterior, old := e.Out(), e.channel
@@ -145,7 +173,7 @@ func (e *int8Engine) resume(llr []float64) {
 	e.Enter()
 }
 
-func (e *int8Engine) decide(bits []uint8) { bp.Signs(bits, e.Out()) }
+func (e *int8Engine) decide(bits []uint8) { bp.Signs(e.level, bits, e.Out()) }
 
 func (e *int8Engine) extrinsic(ext []float64) {
 	step, channel := 1/float64(e.scale), e.channel[:len(ext)]

@@ -24,11 +24,11 @@ func newPlainGraph(h *gf2.Sparse, cfg DecoderConfig) *plainGraph {
 	}
 }
 
-func (g *plainGraph) In() []float64       { return g.channel }
-func (g *plainGraph) Out() []float64      { return g.posterior }
-func (g *plainGraph) Messages() []float64 { return g.messages }
-func (g *plainGraph) Enter()              { copy(g.posterior, g.channel) }
-func (g *plainGraph) Leave(uint64)        {}
+func (g *plainGraph) In() []float64  { return g.channel }
+func (g *plainGraph) Out() []float64 { return g.posterior }
+func (g *plainGraph) Reset()         { clear(g.messages) }
+func (g *plainGraph) Enter()         { copy(g.posterior, g.channel) }
+func (g *plainGraph) Leave(uint64)   {}
 
 func (g *plainGraph) Accumulate() {
 	messages := g.messages

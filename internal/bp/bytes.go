@@ -1,42 +1,49 @@
 package bp
 
 import (
-	"encoding/binary"
-	"unsafe"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/gotdmr/tdmr/internal/cpu"
 )
 
-func asBytes(s []int8) []uint8 {
-	return unsafe.Slice((*uint8)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+// Signs sets dst to 1 where src is negative, and to 0 elsewhere.
+func Signs[T int8 | Ratio](level cpu.Level, dst []uint8, src []T) {
+	dst = dst[:len(src)]
+	for i := signVectors(level, dst, src); i < len(src); i++ {
+		dst[i] = uint8(uint32(src[i]) >> 31)
+	}
 }
 
-// Signs sets dst to 1 where src is negative, and to 0 elsewhere.
-func Signs(dst []uint8, src []int8) {
-	const lowBits = 0x0101010101010101
-	le, raw := binary.LittleEndian, asBytes(src)
-	for dst = dst[:len(raw)]; len(raw) >= 32 && len(dst) >= 32; dst, raw = dst[32:], raw[32:] {
-		le.PutUint64(dst, le.Uint64(raw)>>7&lowBits)
-		le.PutUint64(dst[8:], le.Uint64(raw[8:])>>7&lowBits)
-		le.PutUint64(dst[16:], le.Uint64(raw[16:])>>7&lowBits)
-		le.PutUint64(dst[24:], le.Uint64(raw[24:])>>7&lowBits)
-	}
-	for i, v := range raw {
-		dst[i] = v >> 7
-	}
+// Finite reports false if llr holds an infinity or a NaN, and may if its sum
+// overflows.
+func Finite(level cpu.Level, llr []float64) bool {
+	sum := floats.Sum(llr[finiteVectors(level, llr):])
+	return sum-sum == 0
 }
 
 // Transpose sets dst to the transpose of src, which has the given shape.
-func Transpose(level cpu.Level, dst, src []int8, rows, cols int) {
+func Transpose[T Number](level cpu.Level, dst, src []T, rows, cols int) {
 	dst, src = dst[:rows*cols], src[:rows*cols]
-	doneRows, doneCols := transposeVectors(level, dst, src, rows, cols)
-	for r := range rows {
-		first := doneCols
-		if r >= doneRows {
-			first = 0
-		}
-		for c := first; c < cols; c++ {
-			dst[c*rows+r] = src[r*cols+c]
+	doneRows, doneCols := 0, 0
+	if Lanes[T]() == vectorBytes {
+		doneRows, doneCols = transposeVectors(level, view[int8](dst), view[int8](src), rows, cols)
+	}
+	transposeGo(dst[doneCols*rows:], src[doneCols:], doneRows, cols-doneCols, rows, cols)
+	transposeGo(dst[doneRows:], src[doneRows*cols:], rows-doneRows, cols, rows, cols)
+}
+
+// transposeGo takes squares that fit the cache.
+func transposeGo[T Number](dst, src []T, rows, cols, dstStride, srcStride int) {
+	const side = 64
+	for top := 0; top < rows; top += side {
+		for left := 0; left < cols; left += side {
+			for r := top; r < min(top+side, rows); r++ {
+				at := left*dstStride + r
+				for _, v := range src[r*srcStride:][left:min(left+side, cols)] {
+					dst[at] = v
+					at += dstStride
+				}
+			}
 		}
 	}
 }

@@ -1,18 +1,20 @@
 package bp
 
 // Decoder passes messages on a graph in one of the layouts. To decode, fill
-// In, clear Messages, call Enter, call Iterate until Unsatisfied gives 0, and
+// In, call Reset and Enter, call Iterate until Unsatisfied gives 0, and
 // call Leave to fill Out.
 type Decoder[T Number] interface {
 	// In and Out hold a value for each bit; in a batch, a vector for each.
 	In() []T
 	Out() []T
 	Messages() []T
+	Reset()
 	SetOffset(offset float64)
 
 	// Enter sets the posteriors to In.
 	Enter()
-	// Accumulate adds the messages to the posteriors. It needs float32.
+	// Accumulate adds the messages to the posteriors. It must follow Enter,
+	// and is not for int8.
 	Accumulate()
 	// Iterate updates every check once.
 	Iterate()
@@ -34,35 +36,23 @@ type program[T Number] struct {
 }
 
 // layer is a set of checks whose stores are complete once pads have moved.
-type layer struct {
-	// update fetches what the layer before it stored. flood fetches the
-	// posteriors as they stand between iterations.
-	update, flood, pads step
-}
+//
+// In flooding, a bit's first update fetches its input and only its last stores
+// over its old posterior, which by then every check has read.
+type layer struct{ update, pads step }
 
 func (p *program[T]) In() []T  { return p.in }
 func (p *program[T]) Out() []T { return p.out }
 func (p *program[T]) Enter()   { p.runAll(move, p.enter) }
 
 func (p *program[T]) Accumulate() { p.sweep(accumulate) }
+func (p *program[T]) Iterate()    { p.sweep(p.update) }
 
 func (p *program[T]) sweep(op operation) {
 	for i := range p.layers {
 		p.run(op, &p.layers[i].update)
 		p.run(move, &p.layers[i].pads)
 	}
-}
-
-func (p *program[T]) Iterate() {
-	if !p.flooding {
-		p.sweep(p.update)
-		return
-	}
-	for i := range p.layers {
-		p.run(p.update, &p.layers[i].flood)
-	}
-	p.Enter()
-	p.Accumulate()
 }
 
 // slice returns the vectors of checks from first up to end.

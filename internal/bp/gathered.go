@@ -9,13 +9,14 @@ import (
 )
 
 // gathered stages the posteriors of a group of checks in the arena.
-type gathered struct {
-	machine[float32]
+type gathered[T float32 | Ratio] struct {
+	machine[T]
 	h       *gf2.Sparse
-	in, out []float32
-	// posteriors has a spare cell at the end, for lanes that hold no check.
-	posteriors []float32
-	groups     []step
+	in, out []T
+	// These have a spare cell at the end, for lanes that hold no check. Flooding
+	// reads old while it sums the posteriors anew.
+	posteriors, old []T
+	groups          []step
 	// bits names the bit of each message.
 	bits []int32
 }
@@ -23,27 +24,35 @@ type gathered struct {
 // NewGathered returns a decoder for one frame of a code with no structure. Its
 // lanes are checks of one degree that can run at once without changing the
 // result of running all in order.
-func NewGathered(level cpu.Level, h *gf2.Sparse, rule Rule) Decoder[float32] {
-	d := &gathered{h: h, in: make([]float32, h.Cols), out: make([]float32, h.Cols), posteriors: make([]float32, h.Cols+1)}
-	maxDegree := max(h.MaxRowWeight(), 1)
-	staged := make([]edge, maxDegree)
-	for i := range staged {
-		staged[i] = edge{uint32(i * floatLanes), uint32(i * floatLanes)}
+func NewGathered[T float32 | Ratio](level cpu.Level, h *gf2.Sparse, rule Rule) Decoder[T] {
+	d := &gathered[T]{h: h, in: make([]T, h.Cols), out: make([]T, h.Cols), posteriors: make([]T, h.Cols+1)}
+	if rule.Flooding {
+		d.old = make([]T, h.Cols+1)
 	}
-	for _, rows := range independentRows(h, floatLanes) {
-		degree := len(h.Row(rows[0]))
-		d.groups = append(d.groups, step{degree: degree, edges: staged[:degree], messages: len(d.bits), lanes: len(rows)})
-		for i := range degree {
-			for lane := range floatLanes {
-				bit := int32(h.Cols)
-				if lane < len(rows) {
-					bit = h.Row(rows[lane])[i]
+	// A group of several vectors lets a kernel overlap them.
+	const mostVectors = 8
+	maxDegree := max(h.MaxRowWeight(), 1)
+	staged := newEdges(2 * mostVectors * maxDegree)
+	for i := range 2 * mostVectors * maxDegree {
+		staged = append(staged, edge{uint32(i * wordLanes), uint32(i * wordLanes)})
+	}
+	for _, rows := range independentRows(h, mostVectors*wordLanes) {
+		group := step{degree: len(h.Row(rows[0])), messages: len(d.bits), lanes: min(len(rows), wordLanes)}
+		for rows := range slices.Chunk(rows, wordLanes) {
+			for i := range group.degree {
+				for _, r := range rows {
+					d.bits = append(d.bits, h.Row(r)[i])
 				}
-				d.bits = append(d.bits, bit)
+				for range wordLanes - len(rows) {
+					d.bits = append(d.bits, int32(h.Cols))
+				}
 			}
 		}
+		edges := (len(d.bits) - group.messages) / wordLanes
+		group.edges, group.inputs.edges = staged[:edges], staged[edges:2*edges]
+		d.groups = append(d.groups, group)
 	}
-	d.machine = newMachine[float32](level, rule, maxDegree*floatLanes, len(d.bits), maxDegree)
+	d.machine = newMachine[T](level, rule, len(staged)*wordLanes, len(d.bits), maxDegree)
 	return d
 }
 
@@ -76,51 +85,66 @@ func independentRows(h *gf2.Sparse, most int) (groups [][]int) {
 	return groups
 }
 
-func (d *gathered) In() []float32  { return d.in }
-func (d *gathered) Out() []float32 { return d.out }
-func (d *gathered) Leave(uint64)   { copy(d.out, d.posteriors) }
+func (d *gathered[T]) In() []T      { return d.in }
+func (d *gathered[T]) Out() []T     { return d.out }
+func (d *gathered[T]) Leave(uint64) { copy(d.out, d.posteriors) }
 
-func (d *gathered) Enter() {
+func (d *gathered[T]) Enter() {
 	copy(d.posteriors, d.in)
 	d.posteriors[len(d.in)] = 0
 }
 
-func (d *gathered) Accumulate() {
-	posteriors, messages := d.posteriors, d.messages[:len(d.bits)]
-	for i, bit := range d.bits {
-		posteriors[bit] += messages[i]
+func (d *gathered[T]) Accumulate() { d.sweep(accumulate) }
+
+func (d *gathered[T]) Iterate() {
+	if d.update == flooding {
+		d.old, d.posteriors = d.posteriors, d.old
+		d.Enter()
 	}
+	d.sweep(d.update)
 }
 
-func (d *gathered) Iterate() {
+func (d *gathered[T]) sweep(op operation) {
 	posteriors := d.posteriors
 	for g := range d.groups {
 		group := &d.groups[g]
-		bits := d.bits[group.messages:][:group.degree*floatLanes]
+		bits := d.bits[group.messages:][:len(group.edges)*wordLanes]
 		staged := d.arena[:len(bits)]
-		for i, bit := range bits {
-			staged[i] = posteriors[bit]
+		gather(staged, posteriors, bits)
+		if op == flooding {
+			gather(d.arena[len(bits):], d.old, bits)
 		}
-		d.run(d.update, group)
-		if !d.flooding {
-			for i, bit := range bits {
-				posteriors[bit] = staged[i]
-			}
-		}
-	}
-	if d.flooding {
-		d.Enter()
-		d.Accumulate()
+		d.run(op, group)
+		scatter(posteriors, staged, bits)
 	}
 }
 
-func (d *gathered) Unsatisfied(uint64) uint64 {
+// Inlined, the loops of scatter and gather lose their registers to the caller.
+//
+//go:noinline
+func scatter[T Number](dst, src []T, places []int32) {
+	src = src[:len(places)]
+	for i, at := range places {
+		dst[at] = src[i]
+	}
+}
+
+//go:noinline
+func gather[T Number](dst, src []T, places []int32) {
+	dst = dst[:len(places)]
+	for i, at := range places {
+		dst[i] = src[at]
+	}
+}
+
+func (d *gathered[T]) Unsatisfied(uint64) uint64 {
+	posteriors := view[uint32](d.posteriors)
 	for r := range d.h.Rows() {
-		row := d.h.Row(r)
-		for i, bit := range row {
-			d.toCheck[i] = d.posteriors[bit]
+		var sign, zero uint32
+		for _, bit := range d.h.Row(r) {
+			sign, zero = sign^posteriors[bit], zero|isZero(posteriors[bit])
 		}
-		if unsatisfied(d.toCheck[:len(row)]) {
+		if (sign|zero)&signBit != 0 {
 			return 1
 		}
 	}

@@ -4,45 +4,49 @@
 
 package bp
 
-func moveInt8AVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveInt8AVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityInt8AVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityInt8AVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func moveAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredInt8AVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredInt8AVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func accumulateAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func addMessagesAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func multiplyMessagesAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductLayeredAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumFloodingAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func sumProductLayeredAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductFloodingAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumFloodingAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func moveInt8WrappedAVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func sumProductFloodingAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityInt8WrappedAVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveInt8WrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func moveWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityInt8WrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredInt8WrappedAVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func accumulateWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredInt8WrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func addMessagesWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductLayeredWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func multiplyMessagesWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumFloodingWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductFloodingWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func sumProductLayeredWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+
+func minSumFloodingWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+
+func sumProductFloodingWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
 //go:noescape
 func quantizeFloatAVX2(dst *int8, src *float64, n int, scale float32)
@@ -50,45 +54,55 @@ func quantizeFloatAVX2(dst *int8, src *float64, n int, scale float32)
 //go:noescape
 func quantizeInt8AVX2(dst *int8, src *int8, n int, scale float32)
 
-func moveInt8AVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+//go:noescape
+func toRatiosAVX2(dst *int32, src *float64, n int, fraction int, limit float32)
 
-func parityInt8AVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+//go:noescape
+func toLLRsAVX2(dst *float64, src *int32, n int, fraction int)
 
-func moveAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveInt8AVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityInt8AVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredInt8AVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func accumulateAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredInt8AVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductLayeredAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func addMessagesAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumFloodingAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func multiplyMessagesAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductFloodingAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func moveInt8WrappedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func sumProductLayeredAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityInt8WrappedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumFloodingAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func moveWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func sumProductFloodingAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func parityWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveInt8WrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredInt8WrappedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityInt8WrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func accumulateWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func moveWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumLayeredWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func parityWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductLayeredWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func minSumLayeredInt8WrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func minSumFloodingWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func addMessagesWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
-func sumProductFloodingWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+func multiplyMessagesWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+
+func minSumLayeredWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+
+func sumProductLayeredWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+
+func minSumFloodingWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+
+func sumProductFloodingWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
 //go:noescape
 func quantizeFloatAVX512(dst *int8, src *float64, n int, scale float32)
@@ -96,7 +110,22 @@ func quantizeFloatAVX512(dst *int8, src *float64, n int, scale float32)
 //go:noescape
 func quantizeInt8AVX512(dst *int8, src *int8, n int, scale float32)
 
-func minSumLayeredInt8TurnedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+//go:noescape
+func toRatiosAVX512(dst *int32, src *float64, n int, fraction int, limit float32)
+
+//go:noescape
+func toLLRsAVX512(dst *float64, src *int32, n int, fraction int)
+
+func minSumLayeredInt8TurnedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 
 //go:noescape
 func transposeAVX2(dst *int8, src *int8, dstStride int, srcStride int)
+
+//go:noescape
+func signsInt8AVX2(dst *uint8, src *int8, n int)
+
+//go:noescape
+func signsInt32AVX2(dst *uint8, src *int32, n int)
+
+//go:noescape
+func finiteAVX2(src *float64, n int) bool

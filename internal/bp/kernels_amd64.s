@@ -4,60 +4,50 @@
 
 #include "textflag.h"
 
-// func moveInt8AVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveInt8AVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX
-TEXT ·moveInt8AVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveInt8AVX2(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), DX
+	MOVQ  degree+64(FP), BX
+	SHLQ  $0x03, BX
+	IMULQ DX, BX
+	XORQ  DX, DX
 
 edge1:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*1), Y0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Y0, (AX)(R9*1)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	MOVQ    (CX)(DX*1), SI
+	MOVL    SI, DI
+	SHRQ    $0x20, SI
+	VMOVUPS (AX)(DI*1), Y0
+	VMOVUPS Y0, (AX)(SI*1)
+	MOVQ    (CX)(DX*1), SI
+	MOVL    SI, DI
+	SHRQ    $0x20, SI
+	VMOVUPS 32(AX)(DI*1), Y0
+	VMOVUPS Y0, 32(AX)(SI*1)
+	ADDQ    $0x08, DX
+	CMPQ    DX, BX
 	JLT     edge1
-	XORQ    R8, R8
-
-edge2:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS 32(AX)(R9*1), Y0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Y0, 32(AX)(R9*1)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge2
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
 	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityInt8AVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityInt8AVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·parityInt8AVX2(SB), NOSPLIT, $0-64
+TEXT ·parityInt8AVX2(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
-	SHLQ    $0x03, DI
+	MOVQ    checks+56(FP), BX
+	MOVQ    degree+64(FP), SI
+	SHLQ    $0x03, SI
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 	VXORPS  Y2, Y2, Y2
@@ -66,44 +56,43 @@ TEXT ·parityInt8AVX2(SB), NOSPLIT, $0-64
 check:
 	VXORPS  Y4, Y4, Y4
 	VMOVAPS Y3, Y5
-	XORQ    R8, R8
+	XORQ    DI, DI
 
-edge3:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*1), Y6
+edge2:
+	MOVL      (DX)(DI*1), R8
+	VMOVUPS   (AX)(R8*1), Y6
 	VXORPS    Y6, Y4, Y4
 	VPMINUB   Y6, Y5, Y5
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge3
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
+	JLT       edge2
 	VPCMPEQB  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y0, Y0
 	VXORPS    Y4, Y4, Y4
 	VMOVAPS   Y3, Y5
-	XORQ      R8, R8
+	XORQ      DI, DI
 
-edge4:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   32(AX)(R9*1), Y6
+edge3:
+	MOVL      (DX)(DI*1), R8
+	VMOVUPS   32(AX)(R8*1), Y6
 	VXORPS    Y6, Y4, Y4
 	VPMINUB   Y6, Y5, Y5
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge4
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
+	JLT       edge3
 	VPCMPEQB  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y1, Y1
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
+	ADDQ      SI, DX
+	LEAQ      (CX)(SI*8), CX
+	DECQ      BX
 	JNZ       check
 	VPMOVMSKB Y0, AX
 	VPMOVMSKB Y1, CX
 	SHLQ      $0x20, CX
 	ORQ       CX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -117,60 +106,50 @@ DATA splatffffffffffffffff<>+48(SB)/8, $0xffffffffffffffff
 DATA splatffffffffffffffff<>+56(SB)/8, $0xffffffffffffffff
 GLOBL splatffffffffffffffff<>(SB), RODATA|NOPTR, $64
 
-// func moveAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX
-TEXT ·moveAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveAVX2(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), DX
+	MOVQ  degree+64(FP), BX
+	SHLQ  $0x03, BX
+	IMULQ DX, BX
+	XORQ  DX, DX
 
 edge1:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Y0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Y0, (AX)(R9*4)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	MOVQ    (CX)(DX*1), SI
+	MOVL    SI, DI
+	SHRQ    $0x20, SI
+	VMOVUPS (AX)(DI*4), Y0
+	VMOVUPS Y0, (AX)(SI*4)
+	MOVQ    (CX)(DX*1), SI
+	MOVL    SI, DI
+	SHRQ    $0x20, SI
+	VMOVUPS 32(AX)(DI*4), Y0
+	VMOVUPS Y0, 32(AX)(SI*4)
+	ADDQ    $0x08, DX
+	CMPQ    DX, BX
 	JLT     edge1
-	XORQ    R8, R8
-
-edge2:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS 32(AX)(R9*4), Y0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Y0, 32(AX)(R9*4)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge2
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
 	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·parityAVX2(SB), NOSPLIT, $0-64
+TEXT ·parityAVX2(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
-	SHLQ    $0x03, DI
+	MOVQ    checks+56(FP), BX
+	MOVQ    degree+64(FP), SI
+	SHLQ    $0x03, SI
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 	VXORPS  Y2, Y2, Y2
@@ -179,82 +158,83 @@ TEXT ·parityAVX2(SB), NOSPLIT, $0-64
 check:
 	VXORPS  Y4, Y4, Y4
 	VMOVAPS Y3, Y5
-	XORQ    R8, R8
+	XORQ    DI, DI
 
-edge3:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Y6
+edge2:
+	MOVL      (DX)(DI*1), R8
+	VMOVUPS   (AX)(R8*4), Y6
 	VXORPS    Y6, Y4, Y4
 	VPADDD    Y6, Y6, Y6
 	VPMINUD   Y6, Y5, Y5
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge3
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
+	JLT       edge2
 	VPCMPEQD  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y0, Y0
 	VXORPS    Y4, Y4, Y4
 	VMOVAPS   Y3, Y5
-	XORQ      R8, R8
+	XORQ      DI, DI
 
-edge4:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   32(AX)(R9*4), Y6
+edge3:
+	MOVL      (DX)(DI*1), R8
+	VMOVUPS   32(AX)(R8*4), Y6
 	VXORPS    Y6, Y4, Y4
 	VPADDD    Y6, Y6, Y6
 	VPMINUD   Y6, Y5, Y5
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge4
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
+	JLT       edge3
 	VPCMPEQD  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y1, Y1
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
+	ADDQ      SI, DX
+	LEAQ      (CX)(SI*8), CX
+	DECQ      BX
 	JNZ       check
 	VMOVMSKPS Y0, AX
 	VMOVMSKPS Y1, CX
 	SHLQ      $0x08, CX
 	ORQ       CX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredInt8AVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func minSumLayeredInt8AVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2, MMX+
-TEXT ·minSumLayeredInt8AVX2(SB), NOSPLIT, $0-64
+TEXT ·minSumLayeredInt8AVX2(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
 	SHLQ         $0x03, DI
 	VXORPS       Y0, Y0, Y0
 	VMOVUPS      splat0101010101010101<>+0(SB), Y1
-	VBROADCASTSS 8(R8), Y8
-	VBROADCASTSS 12(R8), Y9
+	VBROADCASTSS 8(DX), Y8
+	VBROADCASTSS 12(DX), Y9
 	VMOVAPS      Y0, Y2
-	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VMOVUPS      splat7f7f7f7f7f7f7f7f<>+0(SB), Y3
 	VMOVAPS      Y3, Y4
-	XORQ         R8, R8
+	XORQ         DX, DX
 
-edge5:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*1), Y5
-	VPSUBSB (CX)(R8*8), Y5, Y5
-	VMOVUPS Y5, (CX)(R8*8)
-	VXORPS  Y5, Y2, Y2
-	VPABSB  Y5, Y5
-	VPMAXUB Y5, Y3, Y6
-	VPMINUB Y6, Y4, Y4
-	VPMINUB Y5, Y3, Y3
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge5
+edge4:
+	MOVL       128(BX)(DX*1), R8
+	PREFETCHT0 63(AX)(R8*1)
+	MOVL       (BX)(DX*1), R8
+	VMOVUPS    (AX)(R8*1), Y5
+	VPSUBSB    (CX)(DX*8), Y5, Y5
+	VMOVUPS    Y5, (CX)(DX*8)
+	VXORPS     Y5, Y2, Y2
+	VPABSB     Y5, Y5
+	VPMAXUB    Y5, Y3, Y6
+	VPMINUB    Y6, Y4, Y4
+	VPMINUB    Y5, Y3, Y3
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge4
 
 check:
 	VMOVAPS    Y3, Y5
@@ -279,12 +259,13 @@ check:
 	VPSIGNB    Y2, Y3, Y2
 	VMOVAPS    Y2, Y7
 	VMOVAPS    Y0, Y2
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Y3
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Y3
 	VMOVAPS    Y3, Y4
+	MOVQ       DI, DX
 	XORQ       R8, R8
 
-edge6:
-	MOVL       (DX)(R8*1), R9
+edge5:
+	MOVL       (BX)(R8*1), R9
 	VMOVUPS    32(AX)(R9*1), Y10
 	VPSUBSB    32(CX)(R8*8), Y10, Y10
 	VMOVUPS    Y10, 32(CX)(R8*8)
@@ -293,20 +274,21 @@ edge6:
 	VPMAXUB    Y10, Y3, Y11
 	VPMINUB    Y11, Y4, Y4
 	VPMINUB    Y10, Y3, Y3
-	VMOVUPS    (CX)(R8*8), Y10
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Y10
 	VPABSB     Y10, Y11
 	VPCMPEQB   Y11, Y5, Y11
 	VPBLENDVB  Y11, Y7, Y6, Y11
 	VORPS      Y1, Y10, Y12
 	VPSIGNB    Y12, Y11, Y11
 	VPADDSB    Y11, Y10, Y11
-	MOVL       4(DX)(R8*1), R9
+	MOVL       4(BX)(DX*1), R9
 	VMOVUPS    Y11, (AX)(R9*1)
 	VPSUBB     Y10, Y11, Y10
-	VMOVUPS    Y10, (CX)(R8*8)
+	VMOVUPS    Y10, (CX)(DX*8)
 	ADDQ       $0x08, R8
 	CMPQ       R8, DI
-	JLT        edge6
+	JLT        edge5
 	VMOVAPS    Y3, Y5
 	VPUNPCKLBW Y0, Y3, Y6
 	VPMULHRSW  Y8, Y6, Y6
@@ -329,65 +311,63 @@ edge6:
 	VPSIGNB    Y2, Y3, Y2
 	VMOVAPS    Y2, Y7
 	VMOVAPS    Y0, Y2
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Y3
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Y3
 	VMOVAPS    Y3, Y4
 	DECQ       SI
 	JZ         last
-	MOVQ       DX, R8
-	MOVQ       CX, R9
-	ADDQ       DI, DX
-	LEAQ       (BX)(DI*2), BX
+	ADDQ       DI, BX
 	LEAQ       (CX)(DI*8), CX
-	XORQ       R10, R10
+	XORQ       DX, DX
+	XORQ       R8, R8
 
-edge7:
-	MOVL       (DX)(R10*1), R11
-	PREFETCHT0 128(AX)(R11*1)
-	MOVL       (DX)(R10*1), R11
-	VMOVUPS    (AX)(R11*1), Y10
-	VPSUBSB    (CX)(R10*8), Y10, Y10
-	VMOVUPS    Y10, (CX)(R10*8)
+edge6:
+	MOVL       128(BX)(R8*1), R9
+	PREFETCHT0 63(AX)(R9*1)
+	MOVL       (BX)(R8*1), R9
+	VMOVUPS    (AX)(R9*1), Y10
+	VPSUBSB    (CX)(R8*8), Y10, Y10
+	VMOVUPS    Y10, (CX)(R8*8)
 	VXORPS     Y10, Y2, Y2
 	VPABSB     Y10, Y10
 	VPMAXUB    Y10, Y3, Y11
 	VPMINUB    Y11, Y4, Y4
 	VPMINUB    Y10, Y3, Y3
-	VMOVUPS    32(R9)(R10*8), Y10
+	SUBQ       $0x08, DX
+	VMOVUPS    32(CX)(DX*8), Y10
 	VPABSB     Y10, Y11
 	VPCMPEQB   Y11, Y5, Y11
 	VPBLENDVB  Y11, Y7, Y6, Y11
 	VORPS      Y1, Y10, Y12
 	VPSIGNB    Y12, Y11, Y11
 	VPADDSB    Y11, Y10, Y11
-	MOVL       4(R8)(R10*1), R11
-	VMOVUPS    Y11, 32(AX)(R11*1)
+	MOVL       4(BX)(DX*1), R9
+	VMOVUPS    Y11, 32(AX)(R9*1)
 	VPSUBB     Y10, Y11, Y10
-	VMOVUPS    Y10, 32(R9)(R10*8)
-	ADDQ       $0x08, R10
-	CMPQ       R10, DI
-	JLT        edge7
+	VMOVUPS    Y10, 32(CX)(DX*8)
+	ADDQ       $0x08, R8
+	CMPQ       R8, DI
+	JLT        edge6
 	JMP        check
 
 last:
-	XORQ BX, BX
+	LEAQ -8(DI), DX
 
-edge8:
-	VMOVUPS   32(CX)(BX*8), Y0
+edge7:
+	VMOVUPS   32(CX)(DX*8), Y0
 	VPABSB    Y0, Y2
 	VPCMPEQB  Y2, Y5, Y2
 	VPBLENDVB Y2, Y7, Y6, Y2
 	VORPS     Y1, Y0, Y3
 	VPSIGNB   Y3, Y2, Y2
 	VPADDSB   Y2, Y0, Y2
-	MOVL      4(DX)(BX*1), SI
+	MOVL      4(BX)(DX*1), SI
 	VMOVUPS   Y2, 32(AX)(SI*1)
 	VPSUBB    Y0, Y2, Y0
-	VMOVUPS   Y0, 32(CX)(BX*8)
-	ADDQ      $0x08, BX
-	CMPQ      BX, DI
-	JLT       edge8
+	VMOVUPS   Y0, 32(CX)(DX*8)
+	SUBQ      $0x08, DX
+	JGE       edge7
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -401,6 +381,16 @@ DATA splat0101010101010101<>+48(SB)/8, $0x0101010101010101
 DATA splat0101010101010101<>+56(SB)/8, $0x0101010101010101
 GLOBL splat0101010101010101<>(SB), RODATA|NOPTR, $64
 
+DATA splat7f7f7f7f7f7f7f7f<>+0(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+8(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+16(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+24(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+32(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+40(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+48(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA splat7f7f7f7f7f7f7f7f<>+56(SB)/8, $0x7f7f7f7f7f7f7f7f
+GLOBL splat7f7f7f7f7f7f7f7f<>(SB), RODATA|NOPTR, $64
+
 DATA splat3f3f3f3f3f3f3f3f<>+0(SB)/8, $0x3f3f3f3f3f3f3f3f
 DATA splat3f3f3f3f3f3f3f3f<>+8(SB)/8, $0x3f3f3f3f3f3f3f3f
 DATA splat3f3f3f3f3f3f3f3f<>+16(SB)/8, $0x3f3f3f3f3f3f3f3f
@@ -411,156 +401,305 @@ DATA splat3f3f3f3f3f3f3f3f<>+48(SB)/8, $0x3f3f3f3f3f3f3f3f
 DATA splat3f3f3f3f3f3f3f3f<>+56(SB)/8, $0x3f3f3f3f3f3f3f3f
 GLOBL splat3f3f3f3f3f3f3f3f<>(SB), RODATA|NOPTR, $64
 
-// func accumulateAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func addMessagesAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX
-TEXT ·accumulateAVX2(SB), NOSPLIT, $0-64
+TEXT ·addMessagesAVX2(SB), NOSPLIT, $0-80
 	MOVQ arena+0(FP), AX
 	MOVQ messages+8(FP), CX
+	MOVQ params+48(FP), DX
 	MOVQ edges+16(FP), DX
 	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
+	MOVQ checks+56(FP), BX
+	MOVQ degree+64(FP), SI
+	SHLQ $0x03, SI
 
 check:
-	XORQ R8, R8
+	XORQ DI, DI
+
+edge4:
+	MOVL    (DX)(DI*1), R8
+	VMOVUPS (AX)(R8*4), Y0
+	VADDPS  (CX)(DI*8), Y0, Y0
+	MOVL    4(DX)(DI*1), R8
+	VMOVUPS Y0, (AX)(R8*4)
+	ADDQ    $0x08, DI
+	CMPQ    DI, SI
+	JLT     edge4
+	XORQ    DI, DI
 
 edge5:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Y0
-	VADDPS  (CX)(R8*8), Y0, Y0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Y0, (AX)(R9*4)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	MOVL    (DX)(DI*1), R8
+	VMOVUPS 32(AX)(R8*4), Y0
+	VADDPS  32(CX)(DI*8), Y0, Y0
+	MOVL    4(DX)(DI*1), R8
+	VMOVUPS Y0, 32(AX)(R8*4)
+	ADDQ    $0x08, DI
+	CMPQ    DI, SI
 	JLT     edge5
-	XORQ    R8, R8
+	ADDQ    SI, DX
+	LEAQ    (CX)(SI*8), CX
+	DECQ    BX
+	JNZ     check
+	XORQ    AX, AX
+	MOVQ    AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func multiplyMessagesAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2
+TEXT ·multiplyMessagesAVX2(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
+	SHLQ         $0x03, DI
+	VBROADCASTSS 16(DX), Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VPSLLVD      Y0, Y3, Y0
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y3
+
+check:
+	XORQ DX, DX
 
 edge6:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS 32(AX)(R9*4), Y0
-	VADDPS  32(CX)(R8*8), Y0, Y0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Y0, 32(AX)(R9*4)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	MOVL    (BX)(DX*1), R8
+	VMOVUPS (AX)(R8*4), Y4
+	VANDPS  Y0, Y4, Y5
+	VPSLLVD Y1, Y4, Y4
+	VANDPS  splat007fffff007fffff<>+0(SB), Y4, Y4
+	VORPS   Y3, Y4, Y4
+	VMULPS  (CX)(DX*8), Y4, Y4
+	VPADDD  Y2, Y4, Y4
+	VPSRAVD Y1, Y4, Y4
+	VPADDD  Y5, Y4, Y4
+	MOVL    4(BX)(DX*1), R8
+	VMOVUPS Y4, (AX)(R8*4)
+	ADDQ    $0x08, DX
+	CMPQ    DX, DI
 	JLT     edge6
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
+	XORQ    DX, DX
+
+edge7:
+	MOVL    (BX)(DX*1), R8
+	VMOVUPS 32(AX)(R8*4), Y4
+	VANDPS  Y0, Y4, Y5
+	VPSLLVD Y1, Y4, Y4
+	VANDPS  splat007fffff007fffff<>+0(SB), Y4, Y4
+	VORPS   Y3, Y4, Y4
+	VMULPS  32(CX)(DX*8), Y4, Y4
+	VPADDD  Y2, Y4, Y4
+	VPSRAVD Y1, Y4, Y4
+	VPADDD  Y5, Y4, Y4
+	MOVL    4(BX)(DX*1), R8
+	VMOVUPS Y4, 32(AX)(R8*4)
+	ADDQ    $0x08, DX
+	CMPQ    DX, DI
+	JLT     edge7
+	ADDQ    DI, BX
 	LEAQ    (CX)(DI*8), CX
 	DECQ    SI
 	JNZ     check
 	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2
-TEXT ·minSumLayeredAVX2(SB), NOSPLIT, $0-64
+DATA splat0000001700000017<>+0(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+8(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+16(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+24(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+32(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+40(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+48(SB)/8, $0x0000001700000017
+DATA splat0000001700000017<>+56(SB)/8, $0x0000001700000017
+GLOBL splat0000001700000017<>(SB), RODATA|NOPTR, $64
+
+DATA splat0000000100000001<>+0(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+8(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+16(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+24(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+32(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+40(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+48(SB)/8, $0x0000000100000001
+DATA splat0000000100000001<>+56(SB)/8, $0x0000000100000001
+GLOBL splat0000000100000001<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+8(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+16(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+24(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+32(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+40(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+48(SB)/8, $0x3f8000003f800000
+DATA splat3f8000003f800000<>+56(SB)/8, $0x3f8000003f800000
+GLOBL splat3f8000003f800000<>(SB), RODATA|NOPTR, $64
+
+DATA splat007fffff007fffff<>+0(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+8(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+16(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+24(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+32(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+40(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+48(SB)/8, $0x007fffff007fffff
+DATA splat007fffff007fffff<>+56(SB)/8, $0x007fffff007fffff
+GLOBL splat007fffff007fffff<>(SB), RODATA|NOPTR, $64
+
+// func minSumLayeredAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, MMX+
+TEXT ·minSumLayeredAVX2(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
 	SHLQ         $0x03, DI
-	VXORPS       Y0, Y0, Y0
-	VBROADCASTSS (R8), Y1
-	VBROADCASTSS 4(R8), Y2
-
-check:
-	VXORPS  Y3, Y3, Y3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ    R8, R8
-
-edge7:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Y6
-	VSUBPS  (CX)(R8*8), Y6, Y6
-	VMOVUPS Y6, (CX)(R8*8)
-	VXORPS  Y6, Y3, Y3
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS  Y6, Y4, Y7
-	VMINPS  Y7, Y5, Y5
-	VMINPS  Y6, Y4, Y4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge7
-	VMULPS  Y1, Y4, Y6
-	VSUBPS  Y2, Y6, Y6
-	VMAXPS  Y0, Y6, Y6
-	VMULPS  Y1, Y5, Y5
-	VSUBPS  Y2, Y5, Y5
-	VMAXPS  Y0, Y5, Y5
-	XORQ    R8, R8
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y4
+	XORQ         DX, DX
 
 edge8:
-	VMOVUPS   (CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y9
-	VANDPS    splat8000000080000000<>+0(SB), Y9, Y9
-	VXORPS    Y8, Y9, Y8
-	VMOVUPS   Y8, (CX)(R8*8)
-	VADDPS    Y8, Y7, Y7
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y7, (AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge8
-	VXORPS    Y3, Y3, Y3
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ      R8, R8
+	MOVL       128(BX)(DX*1), R8
+	PREFETCHT0 63(AX)(R8*4)
+	MOVL       (BX)(DX*1), R8
+	VMOVUPS    (AX)(R8*4), Y5
+	VSUBPS     (CX)(DX*8), Y5, Y5
+	VMOVUPS    Y5, (CX)(DX*8)
+	VXORPS     Y5, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y5, Y5
+	VMAXPS     Y5, Y3, Y6
+	VMINPS     Y6, Y4, Y4
+	VMINPS     Y5, Y3, Y3
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge8
 
-edge9:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS 32(AX)(R9*4), Y6
-	VSUBPS  32(CX)(R8*8), Y6, Y6
-	VMOVUPS Y6, 32(CX)(R8*8)
-	VXORPS  Y6, Y3, Y3
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS  Y6, Y4, Y7
-	VMINPS  Y7, Y5, Y5
-	VMINPS  Y6, Y4, Y4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge9
-	VMULPS  Y1, Y4, Y6
-	VSUBPS  Y2, Y6, Y6
-	VMAXPS  Y0, Y6, Y6
-	VMULPS  Y1, Y5, Y5
-	VSUBPS  Y2, Y5, Y5
-	VMAXPS  Y0, Y5, Y5
+check:
+	VMOVAPS Y3, Y5
+	VMULPS  Y0, Y3, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS  Y3, Y6, Y3
+	VMOVAPS Y3, Y6
+	VMULPS  Y0, Y4, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS  Y3, Y2, Y2
+	VMOVAPS Y2, Y7
+	VXORPS  Y2, Y2, Y2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS Y3, Y4
+	MOVQ    DI, DX
 	XORQ    R8, R8
 
-edge10:
-	VMOVUPS   32(CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y9
-	VANDPS    splat8000000080000000<>+0(SB), Y9, Y9
-	VXORPS    Y8, Y9, Y8
+edge9:
+	MOVL      (BX)(R8*1), R9
+	VMOVUPS   32(AX)(R9*4), Y8
+	VSUBPS    32(CX)(R8*8), Y8, Y8
 	VMOVUPS   Y8, 32(CX)(R8*8)
-	VADDPS    Y8, Y7, Y7
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y7, 32(AX)(R9*4)
+	VXORPS    Y8, Y2, Y2
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS    Y8, Y3, Y9
+	VMINPS    Y9, Y4, Y4
+	VMINPS    Y8, Y3, Y3
+	SUBQ      $0x08, DX
+	VMOVUPS   (CX)(DX*8), Y8
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD  Y9, Y5, Y9
+	VPBLENDVB Y9, Y7, Y6, Y9
+	VANDPS    splat8000000080000000<>+0(SB), Y8, Y10
+	VXORPS    Y9, Y10, Y9
+	VMOVUPS   Y9, (CX)(DX*8)
+	VADDPS    Y9, Y8, Y8
+	MOVL      4(BX)(DX*1), R9
+	VMOVUPS   Y8, (AX)(R9*4)
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge10
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
+	JLT       edge9
+	VMOVAPS   Y3, Y5
+	VMULPS    Y0, Y3, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS    Y3, Y6, Y3
+	VMOVAPS   Y3, Y6
+	VMULPS    Y0, Y4, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS    Y3, Y2, Y2
+	VMOVAPS   Y2, Y7
+	VXORPS    Y2, Y2, Y2
+	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS   Y3, Y4
 	DECQ      SI
-	JNZ       check
+	JZ        last
+	ADDQ      DI, BX
+	LEAQ      (CX)(DI*8), CX
+	XORQ      DX, DX
+	XORQ      R8, R8
+
+edge10:
+	MOVL       128(BX)(R8*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       (BX)(R8*1), R9
+	VMOVUPS    (AX)(R9*4), Y8
+	VSUBPS     (CX)(R8*8), Y8, Y8
+	VMOVUPS    Y8, (CX)(R8*8)
+	VXORPS     Y8, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS     Y8, Y3, Y9
+	VMINPS     Y9, Y4, Y4
+	VMINPS     Y8, Y3, Y3
+	SUBQ       $0x08, DX
+	VMOVUPS    32(CX)(DX*8), Y8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD   Y9, Y5, Y9
+	VPBLENDVB  Y9, Y7, Y6, Y9
+	VANDPS     splat8000000080000000<>+0(SB), Y8, Y10
+	VXORPS     Y9, Y10, Y9
+	VMOVUPS    Y9, 32(CX)(DX*8)
+	VADDPS     Y9, Y8, Y8
+	MOVL       4(BX)(DX*1), R9
+	VMOVUPS    Y8, 32(AX)(R9*4)
+	ADDQ       $0x08, R8
+	CMPQ       R8, DI
+	JLT        edge10
+	JMP        check
+
+last:
+	LEAQ -8(DI), DX
+
+edge11:
+	VMOVUPS   32(CX)(DX*8), Y0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y0, Y1
+	VPCMPEQD  Y1, Y5, Y1
+	VPBLENDVB Y1, Y7, Y6, Y1
+	VANDPS    splat8000000080000000<>+0(SB), Y0, Y2
+	VXORPS    Y1, Y2, Y1
+	VMOVUPS   Y1, 32(CX)(DX*8)
+	VADDPS    Y1, Y0, Y0
+	MOVL      4(BX)(DX*1), SI
+	VMOVUPS   Y0, 32(AX)(SI*4)
+	SUBQ      $0x08, DX
+	JGE       edge11
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -584,6 +723,16 @@ DATA splat7fffffff7fffffff<>+48(SB)/8, $0x7fffffff7fffffff
 DATA splat7fffffff7fffffff<>+56(SB)/8, $0x7fffffff7fffffff
 GLOBL splat7fffffff7fffffff<>(SB), RODATA|NOPTR, $64
 
+DATA splat0000000000000000<>+0(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+8(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+16(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+24(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+32(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+40(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+48(SB)/8, $0x0000000000000000
+DATA splat0000000000000000<>+56(SB)/8, $0x0000000000000000
+GLOBL splat0000000000000000<>(SB), RODATA|NOPTR, $64
+
 DATA splat8000000080000000<>+0(SB)/8, $0x8000000080000000
 DATA splat8000000080000000<>+8(SB)/8, $0x8000000080000000
 DATA splat8000000080000000<>+16(SB)/8, $0x8000000080000000
@@ -594,578 +743,250 @@ DATA splat8000000080000000<>+48(SB)/8, $0x8000000080000000
 DATA splat8000000080000000<>+56(SB)/8, $0x8000000080000000
 GLOBL splat8000000080000000<>(SB), RODATA|NOPTR, $64
 
-// func sumProductLayeredAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·sumProductLayeredAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
-
-check:
-	VXORPS Y0, Y0, Y0
-	XORQ   R11, R11
-
-edge11:
-	MOVL    (DX)(R11*1), R12
-	VMOVUPS (AX)(R12*4), Y1
-	VSUBPS  (CX)(R11*8), Y1, Y1
-	VMOVUPS Y1, (CX)(R11*8)
-	VXORPS  Y1, Y0, Y0
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS Y1, (R8)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge11
-	XORQ    R11, R11
+// func sumProductLayeredAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·sumProductLayeredAVX2(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
+	SHLQ         $0x03, DI
+	VBROADCASTSS 16(DX), Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VPSLLVD      Y0, Y3, Y3
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y4
+	VMOVUPS      splat0000007800000078<>+0(SB), Y5
+	VPSLLVD      Y0, Y5, Y0
+	VXORPS       Y5, Y5, Y5
+	VPSUBD       Y0, Y5, Y5
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, DI, R8
+	ADDQ         DX, R8
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	XORQ         R9, R9
 
 edge12:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge12
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R13, R13
+	MOVL         128(BX)(R9*1), R10
+	PREFETCHT0   63(AX)(R10*4)
+	VMOVUPS      (CX)(R9*8), Y8
+	MOVL         (BX)(R9*1), R10
+	VMOVUPS      (AX)(R10*4), Y9
+	VPMAXSD      Y5, Y9, Y9
+	VPMINSD      Y0, Y9, Y9
+	VPSLLVD      Y1, Y9, Y9
+	VPADDD       Y4, Y9, Y9
+	VPSUBD       Y8, Y9, Y10
+	VADDPS       Y8, Y9, Y11
+	VPMINSD      Y8, Y9, Y8
+	VDIVPS       Y11, Y8, Y8
+	VXORPS       Y10, Y7, Y7
+	VMOVUPS      Y8, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y10, Y9
+	VORPS        Y6, Y9, Y9
+	VMOVUPS      Y9, 64(DX)
+	VMOVAPS      Y4, Y9
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y9
+	VMULPS       Y6, Y9, Y6
+	VADDPS       Y8, Y6, Y6
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R9
+	CMPQ         R9, DI
+	JLT          edge12
+
+check:
+	XCHGQ   DX, R8
+	VMOVAPS Y7, Y9
+	VXORPS  Y7, Y7, Y7
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS Y6, Y8
+	MOVQ    DI, R9
+	XORQ    R10, R10
 
 edge13:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Y1, (R9)(R13*8)
-	VMOVUPS     Y2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge13
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
+	VMOVUPS      32(CX)(R10*8), Y10
+	MOVL         (BX)(R10*1), R11
+	VMOVUPS      32(AX)(R11*4), Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R9
+	SUBQ         $0x00000080, R8
+	VMOVUPS      64(R8), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R8), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VDIVPS       (CX)(R9*8), Y10, Y11
+	VMOVUPS      Y10, (CX)(R9*8)
+	MOVQ         (BX)(R9*1), R11
+	MOVL         R11, R12
+	SHRQ         $0x20, R11
+	VMOVUPS      (AX)(R12*4), Y10
+	VANDPS       Y3, Y10, Y12
+	VPSLLVD      Y1, Y10, Y10
+	VANDPS       splat007fffff007fffff<>+0(SB), Y10, Y10
+	VORPS        Y4, Y10, Y10
+	VMULPS       Y11, Y10, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, (AX)(R11*4)
+	ADDQ         $0x08, R10
+	CMPQ         R10, DI
+	JLT          edge13
+	XCHGQ        DX, R8
+	VMOVAPS      Y7, Y9
+	VXORPS       Y7, Y7, Y7
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS      Y6, Y8
+	DECQ         SI
+	JZ           last
+	ADDQ         DI, BX
+	LEAQ         (CX)(DI*8), CX
+	XORQ         R9, R9
+	XORQ         R10, R10
 
 edge14:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge14
-	XORQ        R11, R11
+	MOVL         128(BX)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	VMOVUPS      (CX)(R10*8), Y10
+	MOVL         (BX)(R10*1), R11
+	VMOVUPS      (AX)(R11*4), Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R9
+	SUBQ         $0x00000080, R8
+	VMOVUPS      64(R8), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R8), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VDIVPS       32(CX)(R9*8), Y10, Y11
+	VMOVUPS      Y10, 32(CX)(R9*8)
+	MOVQ         (BX)(R9*1), R11
+	MOVL         R11, R12
+	SHRQ         $0x20, R11
+	VMOVUPS      32(AX)(R12*4), Y10
+	VANDPS       Y3, Y10, Y12
+	VPSLLVD      Y1, Y10, Y10
+	VANDPS       splat007fffff007fffff<>+0(SB), Y10, Y10
+	VORPS        Y4, Y10, Y10
+	VMULPS       Y11, Y10, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, 32(AX)(R11*4)
+	ADDQ         $0x08, R10
+	CMPQ         R10, DI
+	JLT          edge14
+	JMP          check
+
+last:
+	LEAQ -8(DI), DX
 
 edge15:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge15
-	XORQ        R11, R11
-
-edge16:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS (CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y3
-	VANDPS  splat8000000080000000<>+0(SB), Y3, Y3
-	VXORPS  Y1, Y3, Y1
-	VMOVUPS Y1, (CX)(R11*8)
-	VADDPS  Y1, Y2, Y1
-	MOVL    4(DX)(R11*1), R12
-	VMOVUPS Y1, (AX)(R12*4)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge16
-	VXORPS  Y0, Y0, Y0
-	XORQ    R11, R11
-
-edge17:
-	MOVL    (DX)(R11*1), R12
-	VMOVUPS 32(AX)(R12*4), Y1
-	VSUBPS  32(CX)(R11*8), Y1, Y1
-	VMOVUPS Y1, 32(CX)(R11*8)
-	VXORPS  Y1, Y0, Y0
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS Y1, (R8)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge17
-	XORQ    R11, R11
-
-edge18:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge18
-	LEAQ        (CX)(DI*8), R11
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R11, R11
-
-edge19:
-	VMOVUPS     Y1, (R9)(R11*8)
-	VMOVUPS     Y2, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R11
-	CMPQ        R11, DI
-	JLT         edge19
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
-
-edge20:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge20
-	XORQ        R11, R11
-
-edge21:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge21
-	XORQ        R11, R11
-
-edge22:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS 32(CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y3
-	VANDPS  splat8000000080000000<>+0(SB), Y3, Y3
-	VXORPS  Y1, Y3, Y1
-	VMOVUPS Y1, 32(CX)(R11*8)
-	VADDPS  Y1, Y2, Y1
-	MOVL    4(DX)(R11*1), R12
-	VMOVUPS Y1, 32(AX)(R12*4)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge22
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	SUBQ         $0x00000080, R8
+	VMOVUPS      64(R8), Y0
+	VMOVAPS      Y4, Y5
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y5
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y0, Y6
+	VMULPS       Y5, Y6, Y6
+	VADDPS       Y8, Y6, Y6
+	VMULPS       (R8), Y5, Y5
+	VADDPS       Y5, Y8, Y8
+	VSUBPS       Y6, Y4, Y5
+	VXORPS       Y0, Y9, Y0
+	VBLENDVPS    Y0, Y6, Y5, Y7
+	VBLENDVPS    Y0, Y5, Y6, Y0
+	VDIVPS       Y0, Y7, Y0
+	VDIVPS       32(CX)(DX*8), Y0, Y5
+	VMOVUPS      Y0, 32(CX)(DX*8)
+	MOVQ         (BX)(DX*1), SI
+	MOVL         SI, DI
+	SHRQ         $0x20, SI
+	VMOVUPS      32(AX)(DI*4), Y0
+	VANDPS       Y3, Y0, Y6
+	VPSLLVD      Y1, Y0, Y0
+	VANDPS       splat007fffff007fffff<>+0(SB), Y0, Y0
+	VORPS        Y4, Y0, Y0
+	VMULPS       Y5, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VPSRAVD      Y1, Y0, Y0
+	VPADDD       Y6, Y0, Y0
+	VMOVUPS      Y0, 32(AX)(SI*4)
+	SUBQ         $0x08, DX
+	JGE          edge15
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-DATA splat4220000042200000<>+0(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+8(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+16(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+24(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+32(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+40(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+48(SB)/8, $0x4220000042200000
-DATA splat4220000042200000<>+56(SB)/8, $0x4220000042200000
-GLOBL splat4220000042200000<>(SB), RODATA|NOPTR, $64
-
-DATA splatbfb8aa3bbfb8aa3b<>+0(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+8(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+16(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+24(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+32(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+40(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+48(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA splatbfb8aa3bbfb8aa3b<>+56(SB)/8, $0xbfb8aa3bbfb8aa3b
-GLOBL splatbfb8aa3bbfb8aa3b<>(SB), RODATA|NOPTR, $64
-
-DATA splat4b40007f4b40007f<>+0(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+8(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+16(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+24(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+32(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+40(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+48(SB)/8, $0x4b40007f4b40007f
-DATA splat4b40007f4b40007f<>+56(SB)/8, $0x4b40007f4b40007f
-GLOBL splat4b40007f4b40007f<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f3172183f317218<>+0(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+8(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+16(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+24(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+32(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+40(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+48(SB)/8, $0x3f3172183f317218
-DATA splat3f3172183f317218<>+56(SB)/8, $0x3f3172183f317218
-GLOBL splat3f3172183f317218<>(SB), RODATA|NOPTR, $64
-
-DATA splat3ab60b613ab60b61<>+0(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+8(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+16(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+24(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+32(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+40(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+48(SB)/8, $0x3ab60b613ab60b61
-DATA splat3ab60b613ab60b61<>+56(SB)/8, $0x3ab60b613ab60b61
-GLOBL splat3ab60b613ab60b61<>(SB), RODATA|NOPTR, $64
-
-DATA splatbc088889bc088889<>+0(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+8(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+16(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+24(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+32(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+40(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+48(SB)/8, $0xbc088889bc088889
-DATA splatbc088889bc088889<>+56(SB)/8, $0xbc088889bc088889
-GLOBL splatbc088889bc088889<>(SB), RODATA|NOPTR, $64
-
-DATA splat3d2aaaab3d2aaaab<>+0(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+8(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+16(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+24(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+32(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+40(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+48(SB)/8, $0x3d2aaaab3d2aaaab
-DATA splat3d2aaaab3d2aaaab<>+56(SB)/8, $0x3d2aaaab3d2aaaab
-GLOBL splat3d2aaaab3d2aaaab<>(SB), RODATA|NOPTR, $64
-
-DATA splatbe2aaaabbe2aaaab<>+0(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+8(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+16(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+24(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+32(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+40(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+48(SB)/8, $0xbe2aaaabbe2aaaab
-DATA splatbe2aaaabbe2aaaab<>+56(SB)/8, $0xbe2aaaabbe2aaaab
-GLOBL splatbe2aaaabbe2aaaab<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f0000003f000000<>+0(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+8(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+16(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+24(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+32(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+40(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+48(SB)/8, $0x3f0000003f000000
-DATA splat3f0000003f000000<>+56(SB)/8, $0x3f0000003f000000
-GLOBL splat3f0000003f000000<>(SB), RODATA|NOPTR, $64
-
-DATA splatbf800000bf800000<>+0(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+8(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+16(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+24(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+32(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+40(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+48(SB)/8, $0xbf800000bf800000
-DATA splatbf800000bf800000<>+56(SB)/8, $0xbf800000bf800000
-GLOBL splatbf800000bf800000<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+8(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+16(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+24(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+32(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+40(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+48(SB)/8, $0x3f8000003f800000
-DATA splat3f8000003f800000<>+56(SB)/8, $0x3f8000003f800000
-GLOBL splat3f8000003f800000<>(SB), RODATA|NOPTR, $64
-
-DATA splatff800000ff800000<>+0(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+8(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+16(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+24(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+32(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+40(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+48(SB)/8, $0xff800000ff800000
-DATA splatff800000ff800000<>+56(SB)/8, $0xff800000ff800000
-GLOBL splatff800000ff800000<>(SB), RODATA|NOPTR, $64
-
-DATA splat0040000000400000<>+0(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+8(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+16(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+24(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+32(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+40(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+48(SB)/8, $0x0040000000400000
-DATA splat0040000000400000<>+56(SB)/8, $0x0040000000400000
-GLOBL splat0040000000400000<>(SB), RODATA|NOPTR, $64
-
-DATA splat3e9249253e924925<>+0(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+8(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+16(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+24(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+32(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+40(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+48(SB)/8, $0x3e9249253e924925
-DATA splat3e9249253e924925<>+56(SB)/8, $0x3e9249253e924925
-GLOBL splat3e9249253e924925<>(SB), RODATA|NOPTR, $64
-
-DATA splat3ecccccd3ecccccd<>+0(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+8(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+16(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+24(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+32(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+40(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+48(SB)/8, $0x3ecccccd3ecccccd
-DATA splat3ecccccd3ecccccd<>+56(SB)/8, $0x3ecccccd3ecccccd
-GLOBL splat3ecccccd3ecccccd<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f2aaaab3f2aaaab<>+0(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+8(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+16(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+24(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+32(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+40(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+48(SB)/8, $0x3f2aaaab3f2aaaab
-DATA splat3f2aaaab3f2aaaab<>+56(SB)/8, $0x3f2aaaab3f2aaaab
-GLOBL splat3f2aaaab3f2aaaab<>(SB), RODATA|NOPTR, $64
+DATA splat0000007800000078<>+0(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+8(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+16(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+24(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+32(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+40(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+48(SB)/8, $0x0000007800000078
+DATA splat0000007800000078<>+56(SB)/8, $0x0000007800000078
+GLOBL splat0000007800000078<>(SB), RODATA|NOPTR, $64
 
 DATA splat4000000040000000<>+0(SB)/8, $0x4000000040000000
 DATA splat4000000040000000<>+8(SB)/8, $0x4000000040000000
@@ -1177,596 +998,469 @@ DATA splat4000000040000000<>+48(SB)/8, $0x4000000040000000
 DATA splat4000000040000000<>+56(SB)/8, $0x4000000040000000
 GLOBL splat4000000040000000<>(SB), RODATA|NOPTR, $64
 
-DATA splat33b1721833b17218<>+0(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+8(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+16(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+24(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+32(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+40(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+48(SB)/8, $0x33b1721833b17218
-DATA splat33b1721833b17218<>+56(SB)/8, $0x33b1721833b17218
-GLOBL splat33b1721833b17218<>(SB), RODATA|NOPTR, $64
+DATA splat221cbc93221cbc93<>+0(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+8(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+16(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+24(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+32(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+40(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+48(SB)/8, $0x221cbc93221cbc93
+DATA splat221cbc93221cbc93<>+56(SB)/8, $0x221cbc93221cbc93
+GLOBL splat221cbc93221cbc93<>(SB), RODATA|NOPTR, $64
 
-DATA splat0000000000000000<>+0(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+8(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+16(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+24(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+32(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+40(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+48(SB)/8, $0x0000000000000000
-DATA splat0000000000000000<>+56(SB)/8, $0x0000000000000000
-GLOBL splat0000000000000000<>(SB), RODATA|NOPTR, $64
-
-// func minSumFloodingAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2
-TEXT ·minSumFloodingAVX2(SB), NOSPLIT, $0-64
+// func minSumFloodingAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, MMX+
+TEXT ·minSumFloodingAVX2(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
 	SHLQ         $0x03, DI
-	VXORPS       Y0, Y0, Y0
-	VBROADCASTSS (R8), Y1
-	VBROADCASTSS 4(R8), Y2
+	MOVQ         inputs+32(FP), R8
+	MOVQ         inputWraps+40(FP), R9
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y4
+	XORQ         DX, DX
+
+edge16:
+	MOVL       128(R8)(DX*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       128(BX)(DX*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       (R8)(DX*1), R9
+	VMOVUPS    (AX)(R9*4), Y5
+	VSUBPS     (CX)(DX*8), Y5, Y5
+	VMOVUPS    Y5, (CX)(DX*8)
+	VXORPS     Y5, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y5, Y5
+	VMAXPS     Y5, Y3, Y6
+	VMINPS     Y6, Y4, Y4
+	VMINPS     Y5, Y3, Y3
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge16
 
 check:
-	VXORPS  Y3, Y3, Y3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ    R8, R8
+	VMOVAPS Y3, Y5
+	VMULPS  Y0, Y3, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS  Y3, Y6, Y3
+	VMOVAPS Y3, Y6
+	VMULPS  Y0, Y4, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS  Y3, Y2, Y2
+	VMOVAPS Y2, Y7
+	VXORPS  Y2, Y2, Y2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS Y3, Y4
+	MOVQ    DI, DX
+	XORQ    R9, R9
+
+edge17:
+	MOVL      (R8)(R9*1), R10
+	VMOVUPS   32(AX)(R10*4), Y8
+	VSUBPS    32(CX)(R9*8), Y8, Y8
+	VMOVUPS   Y8, 32(CX)(R9*8)
+	VXORPS    Y8, Y2, Y2
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS    Y8, Y3, Y9
+	VMINPS    Y9, Y4, Y4
+	VMINPS    Y8, Y3, Y3
+	SUBQ      $0x08, DX
+	VMOVUPS   (CX)(DX*8), Y8
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD  Y9, Y5, Y9
+	VPBLENDVB Y9, Y7, Y6, Y9
+	VANDPS    splat8000000080000000<>+0(SB), Y8, Y8
+	VXORPS    Y9, Y8, Y8
+	VMOVUPS   Y8, (CX)(DX*8)
+	MOVL      (BX)(DX*1), R10
+	VMOVUPS   (AX)(R10*4), Y9
+	VADDPS    Y8, Y9, Y8
+	MOVL      4(BX)(DX*1), R10
+	VMOVUPS   Y8, (AX)(R10*4)
+	ADDQ      $0x08, R9
+	CMPQ      R9, DI
+	JLT       edge17
+	VMOVAPS   Y3, Y5
+	VMULPS    Y0, Y3, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS    Y3, Y6, Y3
+	VMOVAPS   Y3, Y6
+	VMULPS    Y0, Y4, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS    Y3, Y2, Y2
+	VMOVAPS   Y2, Y7
+	VXORPS    Y2, Y2, Y2
+	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS   Y3, Y4
+	DECQ      SI
+	JZ        last
+	ADDQ      DI, BX
+	ADDQ      DI, R8
+	LEAQ      (CX)(DI*8), CX
+	XORQ      DX, DX
+	XORQ      R9, R9
+
+edge18:
+	MOVL       128(R8)(R9*1), R10
+	PREFETCHT0 63(AX)(R10*4)
+	MOVL       128(BX)(R9*1), R10
+	PREFETCHT0 63(AX)(R10*4)
+	MOVL       (R8)(R9*1), R10
+	VMOVUPS    (AX)(R10*4), Y8
+	VSUBPS     (CX)(R9*8), Y8, Y8
+	VMOVUPS    Y8, (CX)(R9*8)
+	VXORPS     Y8, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS     Y8, Y3, Y9
+	VMINPS     Y9, Y4, Y4
+	VMINPS     Y8, Y3, Y3
+	SUBQ       $0x08, DX
+	VMOVUPS    32(CX)(DX*8), Y8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD   Y9, Y5, Y9
+	VPBLENDVB  Y9, Y7, Y6, Y9
+	VANDPS     splat8000000080000000<>+0(SB), Y8, Y8
+	VXORPS     Y9, Y8, Y8
+	VMOVUPS    Y8, 32(CX)(DX*8)
+	MOVL       (BX)(DX*1), R10
+	VMOVUPS    32(AX)(R10*4), Y9
+	VADDPS     Y8, Y9, Y8
+	MOVL       4(BX)(DX*1), R10
+	VMOVUPS    Y8, 32(AX)(R10*4)
+	ADDQ       $0x08, R9
+	CMPQ       R9, DI
+	JLT        edge18
+	JMP        check
+
+last:
+	LEAQ -8(DI), DX
+
+edge19:
+	VMOVUPS   32(CX)(DX*8), Y0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y0, Y1
+	VPCMPEQD  Y1, Y5, Y1
+	VPBLENDVB Y1, Y7, Y6, Y1
+	VANDPS    splat8000000080000000<>+0(SB), Y0, Y0
+	VXORPS    Y1, Y0, Y0
+	VMOVUPS   Y0, 32(CX)(DX*8)
+	MOVL      (BX)(DX*1), SI
+	VMOVUPS   32(AX)(SI*4), Y1
+	VADDPS    Y0, Y1, Y0
+	MOVL      4(BX)(DX*1), SI
+	VMOVUPS   Y0, 32(AX)(SI*4)
+	SUBQ      $0x08, DX
+	JGE       edge19
+	XORQ      AX, AX
+	MOVQ      AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func sumProductFloodingAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·sumProductFloodingAVX2(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         inputs+32(FP), R8
+	MOVQ         inputWraps+40(FP), R9
+	VBROADCASTSS 16(DX), Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VPSLLVD      Y0, Y3, Y3
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y4
+	VMOVUPS      splat0000007800000078<>+0(SB), Y5
+	VPSLLVD      Y0, Y5, Y0
+	VXORPS       Y5, Y5, Y5
+	VPSUBD       Y0, Y5, Y5
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, DI, R9
+	ADDQ         DX, R9
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	XORQ         R10, R10
+
+edge20:
+	MOVL         128(R8)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	MOVL         128(BX)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	VMOVUPS      (CX)(R10*8), Y8
+	MOVL         (R8)(R10*1), R11
+	VMOVUPS      (AX)(R11*4), Y9
+	VPMAXSD      Y5, Y9, Y9
+	VPMINSD      Y0, Y9, Y9
+	VPSLLVD      Y1, Y9, Y9
+	VPADDD       Y4, Y9, Y9
+	VPSUBD       Y8, Y9, Y10
+	VADDPS       Y8, Y9, Y11
+	VPMINSD      Y8, Y9, Y8
+	VDIVPS       Y11, Y8, Y8
+	VXORPS       Y10, Y7, Y7
+	VMOVUPS      Y8, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y10, Y9
+	VORPS        Y6, Y9, Y9
+	VMOVUPS      Y9, 64(DX)
+	VMOVAPS      Y4, Y9
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y9
+	VMULPS       Y6, Y9, Y6
+	VADDPS       Y8, Y6, Y6
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R10
+	CMPQ         R10, DI
+	JLT          edge20
+
+check:
+	XCHGQ   DX, R9
+	VMOVAPS Y7, Y9
+	VXORPS  Y7, Y7, Y7
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS Y6, Y8
+	MOVQ    DI, R10
+	XORQ    R11, R11
+
+edge21:
+	VMOVUPS      32(CX)(R11*8), Y10
+	MOVL         (R8)(R11*1), R12
+	VMOVUPS      32(AX)(R12*4), Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R10
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R9), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VMOVUPS      Y10, (CX)(R10*8)
+	MOVQ         (BX)(R10*1), R12
+	MOVL         R12, R13
+	SHRQ         $0x20, R12
+	VMOVUPS      (AX)(R13*4), Y11
+	VANDPS       Y3, Y11, Y12
+	VPSLLVD      Y1, Y11, Y11
+	VANDPS       splat007fffff007fffff<>+0(SB), Y11, Y11
+	VORPS        Y4, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, (AX)(R12*4)
+	ADDQ         $0x08, R11
+	CMPQ         R11, DI
+	JLT          edge21
+	XCHGQ        DX, R9
+	VMOVAPS      Y7, Y9
+	VXORPS       Y7, Y7, Y7
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS      Y6, Y8
+	DECQ         SI
+	JZ           last
+	ADDQ         DI, BX
+	ADDQ         DI, R8
+	LEAQ         (CX)(DI*8), CX
+	XORQ         R10, R10
+	XORQ         R11, R11
+
+edge22:
+	MOVL         128(R8)(R11*1), R12
+	PREFETCHT0   63(AX)(R12*4)
+	MOVL         128(BX)(R11*1), R12
+	PREFETCHT0   63(AX)(R12*4)
+	VMOVUPS      (CX)(R11*8), Y10
+	MOVL         (R8)(R11*1), R12
+	VMOVUPS      (AX)(R12*4), Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R10
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R9), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VMOVUPS      Y10, 32(CX)(R10*8)
+	MOVQ         (BX)(R10*1), R12
+	MOVL         R12, R13
+	SHRQ         $0x20, R12
+	VMOVUPS      32(AX)(R13*4), Y11
+	VANDPS       Y3, Y11, Y12
+	VPSLLVD      Y1, Y11, Y11
+	VANDPS       splat007fffff007fffff<>+0(SB), Y11, Y11
+	VORPS        Y4, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, 32(AX)(R12*4)
+	ADDQ         $0x08, R11
+	CMPQ         R11, DI
+	JLT          edge22
+	JMP          check
+
+last:
+	LEAQ -8(DI), DX
 
 edge23:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Y6
-	VSUBPS  (CX)(R8*8), Y6, Y6
-	VMOVUPS Y6, (CX)(R8*8)
-	VXORPS  Y6, Y3, Y3
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS  Y6, Y4, Y7
-	VMINPS  Y7, Y5, Y5
-	VMINPS  Y6, Y4, Y4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge23
-	VMULPS  Y1, Y4, Y6
-	VSUBPS  Y2, Y6, Y6
-	VMAXPS  Y0, Y6, Y6
-	VMULPS  Y1, Y5, Y5
-	VSUBPS  Y2, Y5, Y5
-	VMAXPS  Y0, Y5, Y5
-	XORQ    R8, R8
-
-edge24:
-	VMOVUPS   (CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y7
-	VANDPS    splat8000000080000000<>+0(SB), Y7, Y7
-	VXORPS    Y8, Y7, Y7
-	VMOVUPS   Y7, (CX)(R8*8)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge24
-	VXORPS    Y3, Y3, Y3
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ      R8, R8
-
-edge25:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS 32(AX)(R9*4), Y6
-	VSUBPS  32(CX)(R8*8), Y6, Y6
-	VMOVUPS Y6, 32(CX)(R8*8)
-	VXORPS  Y6, Y3, Y3
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS  Y6, Y4, Y7
-	VMINPS  Y7, Y5, Y5
-	VMINPS  Y6, Y4, Y4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge25
-	VMULPS  Y1, Y4, Y6
-	VSUBPS  Y2, Y6, Y6
-	VMAXPS  Y0, Y6, Y6
-	VMULPS  Y1, Y5, Y5
-	VSUBPS  Y2, Y5, Y5
-	VMAXPS  Y0, Y5, Y5
-	XORQ    R8, R8
-
-edge26:
-	VMOVUPS   32(CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y7
-	VANDPS    splat8000000080000000<>+0(SB), Y7, Y7
-	VXORPS    Y8, Y7, Y7
-	VMOVUPS   Y7, 32(CX)(R8*8)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge26
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
-	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Y0
+	VMOVAPS      Y4, Y5
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y5
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y0, Y6
+	VMULPS       Y5, Y6, Y6
+	VADDPS       Y8, Y6, Y6
+	VMULPS       (R9), Y5, Y5
+	VADDPS       Y5, Y8, Y8
+	VSUBPS       Y6, Y4, Y5
+	VXORPS       Y0, Y9, Y0
+	VBLENDVPS    Y0, Y6, Y5, Y7
+	VBLENDVPS    Y0, Y5, Y6, Y0
+	VDIVPS       Y0, Y7, Y0
+	VMOVUPS      Y0, 32(CX)(DX*8)
+	MOVQ         (BX)(DX*1), SI
+	MOVL         SI, DI
+	SHRQ         $0x20, SI
+	VMOVUPS      32(AX)(DI*4), Y5
+	VANDPS       Y3, Y5, Y6
+	VPSLLVD      Y1, Y5, Y5
+	VANDPS       splat007fffff007fffff<>+0(SB), Y5, Y5
+	VORPS        Y4, Y5, Y5
+	VMULPS       Y0, Y5, Y0
+	VPADDD       Y2, Y0, Y0
+	VPSRAVD      Y1, Y0, Y0
+	VPADDD       Y6, Y0, Y0
+	VMOVUPS      Y0, 32(AX)(SI*4)
+	SUBQ         $0x08, DX
+	JGE          edge23
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func sumProductFloodingAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·sumProductFloodingAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
-
-check:
-	VXORPS Y0, Y0, Y0
-	XORQ   R11, R11
-
-edge27:
-	MOVL    (DX)(R11*1), R12
-	VMOVUPS (AX)(R12*4), Y1
-	VSUBPS  (CX)(R11*8), Y1, Y1
-	VMOVUPS Y1, (CX)(R11*8)
-	VXORPS  Y1, Y0, Y0
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS Y1, (R8)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge27
-	XORQ    R11, R11
-
-edge28:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge28
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R13, R13
-
-edge29:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Y1, (R9)(R13*8)
-	VMOVUPS     Y2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge29
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
-
-edge30:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge30
-	XORQ        R11, R11
-
-edge31:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge31
-	XORQ        R11, R11
-
-edge32:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS (CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y2
-	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
-	VXORPS  Y1, Y2, Y1
-	VMOVUPS Y1, (CX)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge32
-	VXORPS  Y0, Y0, Y0
-	XORQ    R11, R11
-
-edge33:
-	MOVL    (DX)(R11*1), R12
-	VMOVUPS 32(AX)(R12*4), Y1
-	VSUBPS  32(CX)(R11*8), Y1, Y1
-	VMOVUPS Y1, 32(CX)(R11*8)
-	VXORPS  Y1, Y0, Y0
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS Y1, (R8)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge33
-	XORQ    R11, R11
-
-edge34:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge34
-	LEAQ        (CX)(DI*8), R11
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R11, R11
-
-edge35:
-	VMOVUPS     Y1, (R9)(R11*8)
-	VMOVUPS     Y2, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R11
-	CMPQ        R11, DI
-	JLT         edge35
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
-
-edge36:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge36
-	XORQ        R11, R11
-
-edge37:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge37
-	XORQ        R11, R11
-
-edge38:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS 32(CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y2
-	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
-	VXORPS  Y1, Y2, Y1
-	VMOVUPS Y1, 32(CX)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge38
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-// func moveInt8WrappedAVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveInt8WrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·moveInt8WrappedAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveInt8WrappedAVX2(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), BX
+	MOVQ  degree+64(FP), SI
+	SHLQ  $0x03, SI
+	IMULQ BX, SI
+	XORQ  BX, BX
 
 edge1:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*1), Y0
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   (AX)(R9*1), Y1
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y1, (AX)(R9*1), Y0, Y0
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y0, (AX)(R9*1)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
+	MOVQ      (CX)(BX*1), DI
+	MOVL      DI, R8
+	SHRQ      $0x20, DI
+	VMOVUPS   (AX)(R8*1), Y0
+	MOVL      4(DX)(BX*2), R8
+	VMOVUPS   (AX)(R8*1), Y1
+	MOVL      (DX)(BX*2), R8
+	VPBLENDVB Y1, (AX)(R8*1), Y0, Y0
+	VMOVUPS   Y0, (AX)(DI*1)
+	MOVQ      (CX)(BX*1), DI
+	MOVL      DI, R8
+	SHRQ      $0x20, DI
+	VMOVUPS   32(AX)(R8*1), Y0
+	MOVL      4(DX)(BX*2), R8
+	VMOVUPS   32(AX)(R8*1), Y1
+	MOVL      (DX)(BX*2), R8
+	VPBLENDVB Y1, 32(AX)(R8*1), Y0, Y0
+	VMOVUPS   Y0, 32(AX)(DI*1)
+	ADDQ      $0x08, BX
+	CMPQ      BX, SI
 	JLT       edge1
-	XORQ      R8, R8
-
-edge2:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   32(AX)(R9*1), Y0
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   32(AX)(R9*1), Y1
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y1, 32(AX)(R9*1), Y0, Y0
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y0, 32(AX)(R9*1)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge2
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityInt8WrappedAVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityInt8WrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·parityInt8WrappedAVX2(SB), NOSPLIT, $0-64
+TEXT ·parityInt8WrappedAVX2(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
+	MOVQ    checks+56(FP), SI
+	MOVQ    degree+64(FP), DI
 	SHLQ    $0x03, DI
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -1778,7 +1472,7 @@ check:
 	VMOVAPS Y3, Y5
 	XORQ    R8, R8
 
-edge3:
+edge2:
 	MOVL      (DX)(R8*1), R9
 	VMOVUPS   (AX)(R9*1), Y6
 	MOVL      4(BX)(R8*2), R9
@@ -1789,7 +1483,7 @@ edge3:
 	VPMINUB   Y6, Y5, Y5
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge3
+	JLT       edge2
 	VPCMPEQB  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y0, Y0
@@ -1797,7 +1491,7 @@ edge3:
 	VMOVAPS   Y3, Y5
 	XORQ      R8, R8
 
-edge4:
+edge3:
 	MOVL      (DX)(R8*1), R9
 	VMOVUPS   32(AX)(R9*1), Y6
 	MOVL      4(BX)(R8*2), R9
@@ -1808,7 +1502,7 @@ edge4:
 	VPMINUB   Y6, Y5, Y5
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge4
+	JLT       edge3
 	VPCMPEQB  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y1, Y1
@@ -1821,71 +1515,61 @@ edge4:
 	VPMOVMSKB Y1, CX
 	SHLQ      $0x20, CX
 	ORQ       CX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func moveWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·moveWrappedAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveWrappedAVX2(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), BX
+	MOVQ  degree+64(FP), SI
+	SHLQ  $0x03, SI
+	IMULQ BX, SI
+	XORQ  BX, BX
 
 edge1:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Y0
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   (AX)(R9*4), Y1
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y1, (AX)(R9*4), Y0, Y0
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y0, (AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
+	MOVQ      (CX)(BX*1), DI
+	MOVL      DI, R8
+	SHRQ      $0x20, DI
+	VMOVUPS   (AX)(R8*4), Y0
+	MOVL      4(DX)(BX*2), R8
+	VMOVUPS   (AX)(R8*4), Y1
+	MOVL      (DX)(BX*2), R8
+	VPBLENDVB Y1, (AX)(R8*4), Y0, Y0
+	VMOVUPS   Y0, (AX)(DI*4)
+	MOVQ      (CX)(BX*1), DI
+	MOVL      DI, R8
+	SHRQ      $0x20, DI
+	VMOVUPS   32(AX)(R8*4), Y0
+	MOVL      4(DX)(BX*2), R8
+	VMOVUPS   32(AX)(R8*4), Y1
+	MOVL      (DX)(BX*2), R8
+	VPBLENDVB Y1, 32(AX)(R8*4), Y0, Y0
+	VMOVUPS   Y0, 32(AX)(DI*4)
+	ADDQ      $0x08, BX
+	CMPQ      BX, SI
 	JLT       edge1
-	XORQ      R8, R8
-
-edge2:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   32(AX)(R9*4), Y0
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   32(AX)(R9*4), Y1
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y1, 32(AX)(R9*4), Y0, Y0
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y0, 32(AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge2
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·parityWrappedAVX2(SB), NOSPLIT, $0-64
+TEXT ·parityWrappedAVX2(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
+	MOVQ    checks+56(FP), SI
+	MOVQ    degree+64(FP), DI
 	SHLQ    $0x03, DI
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -1897,7 +1581,7 @@ check:
 	VMOVAPS Y3, Y5
 	XORQ    R8, R8
 
-edge3:
+edge2:
 	MOVL      (DX)(R8*1), R9
 	VMOVUPS   (AX)(R9*4), Y6
 	MOVL      4(BX)(R8*2), R9
@@ -1909,7 +1593,7 @@ edge3:
 	VPMINUD   Y6, Y5, Y5
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge3
+	JLT       edge2
 	VPCMPEQD  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y0, Y0
@@ -1917,7 +1601,7 @@ edge3:
 	VMOVAPS   Y3, Y5
 	XORQ      R8, R8
 
-edge4:
+edge3:
 	MOVL      (DX)(R8*1), R9
 	VMOVUPS   32(AX)(R9*4), Y6
 	MOVL      4(BX)(R8*2), R9
@@ -1929,7 +1613,7 @@ edge4:
 	VPMINUD   Y6, Y5, Y5
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge4
+	JLT       edge3
 	VPCMPEQD  Y5, Y2, Y5
 	VPBLENDVB Y5, Y3, Y4, Y4
 	VORPS     Y4, Y1, Y1
@@ -1942,47 +1626,47 @@ edge4:
 	VMOVMSKPS Y1, CX
 	SHLQ      $0x08, CX
 	ORQ       CX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredInt8WrappedAVX2(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func minSumLayeredInt8WrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·minSumLayeredInt8WrappedAVX2(SB), NOSPLIT, $0-64
+TEXT ·minSumLayeredInt8WrappedAVX2(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
 	VXORPS       Y0, Y0, Y0
 	VMOVUPS      splat0101010101010101<>+0(SB), Y1
-	VBROADCASTSS 8(R8), Y8
-	VBROADCASTSS 12(R8), Y9
+	VBROADCASTSS 8(DX), Y8
+	VBROADCASTSS 12(DX), Y9
 	VMOVAPS      Y0, Y2
-	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VMOVUPS      splat7f7f7f7f7f7f7f7f<>+0(SB), Y3
 	VMOVAPS      Y3, Y4
-	XORQ         R8, R8
+	XORQ         DX, DX
 
-edge5:
-	MOVL      (DX)(R8*1), R9
+edge4:
+	MOVL      (BX)(DX*1), R9
 	VMOVUPS   (AX)(R9*1), Y5
-	MOVL      4(BX)(R8*2), R9
+	MOVL      4(SI)(DX*2), R9
 	VMOVUPS   (AX)(R9*1), Y6
-	MOVL      (BX)(R8*2), R9
+	MOVL      (SI)(DX*2), R9
 	VPBLENDVB Y6, (AX)(R9*1), Y5, Y5
-	VPSUBSB   (CX)(R8*8), Y5, Y5
-	VMOVUPS   Y5, (CX)(R8*8)
+	VPSUBSB   (CX)(DX*8), Y5, Y5
+	VMOVUPS   Y5, (CX)(DX*8)
 	VXORPS    Y5, Y2, Y2
 	VPABSB    Y5, Y5
 	VPMAXUB   Y5, Y3, Y6
 	VPMINUB   Y6, Y4, Y4
 	VPMINUB   Y5, Y3, Y3
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge5
+	ADDQ      $0x08, DX
+	CMPQ      DX, R8
+	JLT       edge4
 
 check:
 	VMOVAPS    Y3, Y5
@@ -2007,38 +1691,40 @@ check:
 	VPSIGNB    Y2, Y3, Y2
 	VMOVAPS    Y2, Y7
 	VMOVAPS    Y0, Y2
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Y3
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Y3
 	VMOVAPS    Y3, Y4
-	XORQ       R8, R8
+	MOVQ       R8, DX
+	XORQ       R9, R9
 
-edge6:
-	MOVL       (DX)(R8*1), R9
-	VMOVUPS    32(AX)(R9*1), Y10
-	MOVL       4(BX)(R8*2), R9
-	VMOVUPS    32(AX)(R9*1), Y11
-	MOVL       (BX)(R8*2), R9
-	VPBLENDVB  Y11, 32(AX)(R9*1), Y10, Y10
-	VPSUBSB    32(CX)(R8*8), Y10, Y10
-	VMOVUPS    Y10, 32(CX)(R8*8)
+edge5:
+	MOVL       (BX)(R9*1), R10
+	VMOVUPS    32(AX)(R10*1), Y10
+	MOVL       4(SI)(R9*2), R10
+	VMOVUPS    32(AX)(R10*1), Y11
+	MOVL       (SI)(R9*2), R10
+	VPBLENDVB  Y11, 32(AX)(R10*1), Y10, Y10
+	VPSUBSB    32(CX)(R9*8), Y10, Y10
+	VMOVUPS    Y10, 32(CX)(R9*8)
 	VXORPS     Y10, Y2, Y2
 	VPABSB     Y10, Y10
 	VPMAXUB    Y10, Y3, Y11
 	VPMINUB    Y11, Y4, Y4
 	VPMINUB    Y10, Y3, Y3
-	VMOVUPS    (CX)(R8*8), Y10
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Y10
 	VPABSB     Y10, Y11
 	VPCMPEQB   Y11, Y5, Y11
 	VPBLENDVB  Y11, Y7, Y6, Y11
 	VORPS      Y1, Y10, Y12
 	VPSIGNB    Y12, Y11, Y11
 	VPADDSB    Y11, Y10, Y11
-	MOVL       4(DX)(R8*1), R9
-	VMOVUPS    Y11, (AX)(R9*1)
+	MOVL       4(BX)(DX*1), R10
+	VMOVUPS    Y11, (AX)(R10*1)
 	VPSUBB     Y10, Y11, Y10
-	VMOVUPS    Y10, (CX)(R8*8)
-	ADDQ       $0x08, R8
-	CMPQ       R8, DI
-	JLT        edge6
+	VMOVUPS    Y10, (CX)(DX*8)
+	ADDQ       $0x08, R9
+	CMPQ       R9, R8
+	JLT        edge5
 	VMOVAPS    Y3, Y5
 	VPUNPCKLBW Y0, Y3, Y6
 	VPMULHRSW  Y8, Y6, Y6
@@ -2061,86 +1747,85 @@ edge6:
 	VPSIGNB    Y2, Y3, Y2
 	VMOVAPS    Y2, Y7
 	VMOVAPS    Y0, Y2
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Y3
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Y3
 	VMOVAPS    Y3, Y4
-	DECQ       SI
+	DECQ       DI
 	JZ         last
-	MOVQ       DX, R8
-	MOVQ       CX, R9
-	ADDQ       DI, DX
-	LEAQ       (BX)(DI*2), BX
-	LEAQ       (CX)(DI*8), CX
-	XORQ       R10, R10
+	ADDQ       R8, BX
+	LEAQ       (SI)(R8*2), SI
+	LEAQ       (CX)(R8*8), CX
+	XORQ       DX, DX
+	XORQ       R9, R9
 
-edge7:
-	MOVL      (DX)(R10*1), R11
-	VMOVUPS   (AX)(R11*1), Y10
-	MOVL      4(BX)(R10*2), R11
-	VMOVUPS   (AX)(R11*1), Y11
-	MOVL      (BX)(R10*2), R11
-	VPBLENDVB Y11, (AX)(R11*1), Y10, Y10
-	VPSUBSB   (CX)(R10*8), Y10, Y10
-	VMOVUPS   Y10, (CX)(R10*8)
+edge6:
+	MOVL      (BX)(R9*1), R10
+	VMOVUPS   (AX)(R10*1), Y10
+	MOVL      4(SI)(R9*2), R10
+	VMOVUPS   (AX)(R10*1), Y11
+	MOVL      (SI)(R9*2), R10
+	VPBLENDVB Y11, (AX)(R10*1), Y10, Y10
+	VPSUBSB   (CX)(R9*8), Y10, Y10
+	VMOVUPS   Y10, (CX)(R9*8)
 	VXORPS    Y10, Y2, Y2
 	VPABSB    Y10, Y10
 	VPMAXUB   Y10, Y3, Y11
 	VPMINUB   Y11, Y4, Y4
 	VPMINUB   Y10, Y3, Y3
-	VMOVUPS   32(R9)(R10*8), Y10
+	SUBQ      $0x08, DX
+	VMOVUPS   32(CX)(DX*8), Y10
 	VPABSB    Y10, Y11
 	VPCMPEQB  Y11, Y5, Y11
 	VPBLENDVB Y11, Y7, Y6, Y11
 	VORPS     Y1, Y10, Y12
 	VPSIGNB   Y12, Y11, Y11
 	VPADDSB   Y11, Y10, Y11
-	MOVL      4(R8)(R10*1), R11
-	VMOVUPS   Y11, 32(AX)(R11*1)
+	MOVL      4(BX)(DX*1), R10
+	VMOVUPS   Y11, 32(AX)(R10*1)
 	VPSUBB    Y10, Y11, Y10
-	VMOVUPS   Y10, 32(R9)(R10*8)
-	ADDQ      $0x08, R10
-	CMPQ      R10, DI
-	JLT       edge7
+	VMOVUPS   Y10, 32(CX)(DX*8)
+	ADDQ      $0x08, R9
+	CMPQ      R9, R8
+	JLT       edge6
 	JMP       check
 
 last:
-	XORQ BX, BX
+	LEAQ -8(R8), DX
 
-edge8:
-	VMOVUPS   32(CX)(BX*8), Y0
+edge7:
+	VMOVUPS   32(CX)(DX*8), Y0
 	VPABSB    Y0, Y2
 	VPCMPEQB  Y2, Y5, Y2
 	VPBLENDVB Y2, Y7, Y6, Y2
 	VORPS     Y1, Y0, Y3
 	VPSIGNB   Y3, Y2, Y2
 	VPADDSB   Y2, Y0, Y2
-	MOVL      4(DX)(BX*1), SI
+	MOVL      4(BX)(DX*1), SI
 	VMOVUPS   Y2, 32(AX)(SI*1)
 	VPSUBB    Y0, Y2, Y0
-	VMOVUPS   Y0, 32(CX)(BX*8)
-	ADDQ      $0x08, BX
-	CMPQ      BX, DI
-	JLT       edge8
+	VMOVUPS   Y0, 32(CX)(DX*8)
+	SUBQ      $0x08, DX
+	JGE       edge7
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func accumulateWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func addMessagesWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·accumulateWrappedAVX2(SB), NOSPLIT, $0-64
+TEXT ·addMessagesWrappedAVX2(SB), NOSPLIT, $0-80
 	MOVQ arena+0(FP), AX
 	MOVQ messages+8(FP), CX
+	MOVQ params+48(FP), DX
 	MOVQ edges+16(FP), DX
 	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
+	MOVQ checks+56(FP), SI
+	MOVQ degree+64(FP), DI
 	SHLQ $0x03, DI
 
 check:
 	XORQ R8, R8
 
-edge5:
+edge4:
 	MOVL      (DX)(R8*1), R9
 	VMOVUPS   (AX)(R9*4), Y0
 	MOVL      4(BX)(R8*2), R9
@@ -2152,10 +1837,10 @@ edge5:
 	VMOVUPS   Y0, (AX)(R9*4)
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge5
+	JLT       edge4
 	XORQ      R8, R8
 
-edge6:
+edge5:
 	MOVL      (DX)(R8*1), R9
 	VMOVUPS   32(AX)(R9*4), Y0
 	MOVL      4(BX)(R8*2), R9
@@ -2167,1076 +1852,968 @@ edge6:
 	VMOVUPS   Y0, 32(AX)(R9*4)
 	ADDQ      $0x08, R8
 	CMPQ      R8, DI
-	JLT       edge6
+	JLT       edge5
 	ADDQ      DI, DX
 	LEAQ      (BX)(DI*2), BX
 	LEAQ      (CX)(DI*8), CX
 	DECQ      SI
 	JNZ       check
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func multiplyMessagesWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX2
-TEXT ·minSumLayeredWrappedAVX2(SB), NOSPLIT, $0-64
+TEXT ·multiplyMessagesWrappedAVX2(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
-	VXORPS       Y0, Y0, Y0
-	VBROADCASTSS (R8), Y1
-	VBROADCASTSS 4(R8), Y2
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSS 16(DX), Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VPSLLVD      Y0, Y3, Y0
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y3
 
 check:
-	VXORPS  Y3, Y3, Y3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ    R8, R8
+	XORQ DX, DX
+
+edge6:
+	MOVL      (BX)(DX*1), R9
+	VMOVUPS   (AX)(R9*4), Y4
+	MOVL      4(SI)(DX*2), R9
+	VMOVUPS   (AX)(R9*4), Y5
+	MOVL      (SI)(DX*2), R9
+	VPBLENDVB Y5, (AX)(R9*4), Y4, Y4
+	VANDPS    Y0, Y4, Y5
+	VPSLLVD   Y1, Y4, Y4
+	VANDPS    splat007fffff007fffff<>+0(SB), Y4, Y4
+	VORPS     Y3, Y4, Y4
+	VMULPS    (CX)(DX*8), Y4, Y4
+	VPADDD    Y2, Y4, Y4
+	VPSRAVD   Y1, Y4, Y4
+	VPADDD    Y5, Y4, Y4
+	MOVL      4(BX)(DX*1), R9
+	VMOVUPS   Y4, (AX)(R9*4)
+	ADDQ      $0x08, DX
+	CMPQ      DX, R8
+	JLT       edge6
+	XORQ      DX, DX
 
 edge7:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Y6
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   (AX)(R9*4), Y7
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y7, (AX)(R9*4), Y6, Y6
-	VSUBPS    (CX)(R8*8), Y6, Y6
-	VMOVUPS   Y6, (CX)(R8*8)
-	VXORPS    Y6, Y3, Y3
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS    Y6, Y4, Y7
-	VMINPS    Y7, Y5, Y5
-	VMINPS    Y6, Y4, Y4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
+	MOVL      (BX)(DX*1), R9
+	VMOVUPS   32(AX)(R9*4), Y4
+	MOVL      4(SI)(DX*2), R9
+	VMOVUPS   32(AX)(R9*4), Y5
+	MOVL      (SI)(DX*2), R9
+	VPBLENDVB Y5, 32(AX)(R9*4), Y4, Y4
+	VANDPS    Y0, Y4, Y5
+	VPSLLVD   Y1, Y4, Y4
+	VANDPS    splat007fffff007fffff<>+0(SB), Y4, Y4
+	VORPS     Y3, Y4, Y4
+	VMULPS    32(CX)(DX*8), Y4, Y4
+	VPADDD    Y2, Y4, Y4
+	VPSRAVD   Y1, Y4, Y4
+	VPADDD    Y5, Y4, Y4
+	MOVL      4(BX)(DX*1), R9
+	VMOVUPS   Y4, 32(AX)(R9*4)
+	ADDQ      $0x08, DX
+	CMPQ      DX, R8
 	JLT       edge7
-	VMULPS    Y1, Y4, Y6
-	VSUBPS    Y2, Y6, Y6
-	VMAXPS    Y0, Y6, Y6
-	VMULPS    Y1, Y5, Y5
-	VSUBPS    Y2, Y5, Y5
-	VMAXPS    Y0, Y5, Y5
-	XORQ      R8, R8
-
-edge8:
-	VMOVUPS   (CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y9
-	VANDPS    splat8000000080000000<>+0(SB), Y9, Y9
-	VXORPS    Y8, Y9, Y8
-	VMOVUPS   Y8, (CX)(R8*8)
-	VADDPS    Y8, Y7, Y7
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y7, (AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge8
-	VXORPS    Y3, Y3, Y3
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ      R8, R8
-
-edge9:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   32(AX)(R9*4), Y6
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   32(AX)(R9*4), Y7
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y7, 32(AX)(R9*4), Y6, Y6
-	VSUBPS    32(CX)(R8*8), Y6, Y6
-	VMOVUPS   Y6, 32(CX)(R8*8)
-	VXORPS    Y6, Y3, Y3
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS    Y6, Y4, Y7
-	VMINPS    Y7, Y5, Y5
-	VMINPS    Y6, Y4, Y4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge9
-	VMULPS    Y1, Y4, Y6
-	VSUBPS    Y2, Y6, Y6
-	VMAXPS    Y0, Y6, Y6
-	VMULPS    Y1, Y5, Y5
-	VSUBPS    Y2, Y5, Y5
-	VMAXPS    Y0, Y5, Y5
-	XORQ      R8, R8
-
-edge10:
-	VMOVUPS   32(CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y9
-	VANDPS    splat8000000080000000<>+0(SB), Y9, Y9
-	VXORPS    Y8, Y9, Y8
-	VMOVUPS   Y8, 32(CX)(R8*8)
-	VADDPS    Y8, Y7, Y7
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Y7, 32(AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge10
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
+	ADDQ      R8, BX
+	LEAQ      (SI)(R8*2), SI
+	LEAQ      (CX)(R8*8), CX
+	DECQ      DI
 	JNZ       check
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func sumProductLayeredWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·sumProductLayeredWrappedAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
+// func minSumLayeredWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, MMX+
+TEXT ·minSumLayeredWrappedAVX2(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y4
+	XORQ         DX, DX
+
+edge8:
+	MOVL       128(BX)(DX*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       (BX)(DX*1), R9
+	VMOVUPS    (AX)(R9*4), Y5
+	MOVL       4(SI)(DX*2), R9
+	VMOVUPS    (AX)(R9*4), Y6
+	MOVL       (SI)(DX*2), R9
+	VPBLENDVB  Y6, (AX)(R9*4), Y5, Y5
+	VSUBPS     (CX)(DX*8), Y5, Y5
+	VMOVUPS    Y5, (CX)(DX*8)
+	VXORPS     Y5, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y5, Y5
+	VMAXPS     Y5, Y3, Y6
+	VMINPS     Y6, Y4, Y4
+	VMINPS     Y5, Y3, Y3
+	ADDQ       $0x08, DX
+	CMPQ       DX, R8
+	JLT        edge8
 
 check:
-	VXORPS Y0, Y0, Y0
-	XORQ   R11, R11
+	VMOVAPS Y3, Y5
+	VMULPS  Y0, Y3, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS  Y3, Y6, Y3
+	VMOVAPS Y3, Y6
+	VMULPS  Y0, Y4, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS  Y3, Y2, Y2
+	VMOVAPS Y2, Y7
+	VXORPS  Y2, Y2, Y2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS Y3, Y4
+	MOVQ    R8, DX
+	XORQ    R9, R9
+
+edge9:
+	MOVL      (BX)(R9*1), R10
+	VMOVUPS   32(AX)(R10*4), Y8
+	MOVL      4(SI)(R9*2), R10
+	VMOVUPS   32(AX)(R10*4), Y9
+	MOVL      (SI)(R9*2), R10
+	VPBLENDVB Y9, 32(AX)(R10*4), Y8, Y8
+	VSUBPS    32(CX)(R9*8), Y8, Y8
+	VMOVUPS   Y8, 32(CX)(R9*8)
+	VXORPS    Y8, Y2, Y2
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS    Y8, Y3, Y9
+	VMINPS    Y9, Y4, Y4
+	VMINPS    Y8, Y3, Y3
+	SUBQ      $0x08, DX
+	VMOVUPS   (CX)(DX*8), Y8
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD  Y9, Y5, Y9
+	VPBLENDVB Y9, Y7, Y6, Y9
+	VANDPS    splat8000000080000000<>+0(SB), Y8, Y10
+	VXORPS    Y9, Y10, Y9
+	VMOVUPS   Y9, (CX)(DX*8)
+	VADDPS    Y9, Y8, Y8
+	MOVL      4(BX)(DX*1), R10
+	VMOVUPS   Y8, (AX)(R10*4)
+	ADDQ      $0x08, R9
+	CMPQ      R9, R8
+	JLT       edge9
+	VMOVAPS   Y3, Y5
+	VMULPS    Y0, Y3, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS    Y3, Y6, Y3
+	VMOVAPS   Y3, Y6
+	VMULPS    Y0, Y4, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS    Y3, Y2, Y2
+	VMOVAPS   Y2, Y7
+	VXORPS    Y2, Y2, Y2
+	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS   Y3, Y4
+	DECQ      DI
+	JZ        last
+	ADDQ      R8, BX
+	LEAQ      (SI)(R8*2), SI
+	LEAQ      (CX)(R8*8), CX
+	XORQ      DX, DX
+	XORQ      R9, R9
+
+edge10:
+	MOVL       128(BX)(R9*1), R10
+	PREFETCHT0 63(AX)(R10*4)
+	MOVL       (BX)(R9*1), R10
+	VMOVUPS    (AX)(R10*4), Y8
+	MOVL       4(SI)(R9*2), R10
+	VMOVUPS    (AX)(R10*4), Y9
+	MOVL       (SI)(R9*2), R10
+	VPBLENDVB  Y9, (AX)(R10*4), Y8, Y8
+	VSUBPS     (CX)(R9*8), Y8, Y8
+	VMOVUPS    Y8, (CX)(R9*8)
+	VXORPS     Y8, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS     Y8, Y3, Y9
+	VMINPS     Y9, Y4, Y4
+	VMINPS     Y8, Y3, Y3
+	SUBQ       $0x08, DX
+	VMOVUPS    32(CX)(DX*8), Y8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD   Y9, Y5, Y9
+	VPBLENDVB  Y9, Y7, Y6, Y9
+	VANDPS     splat8000000080000000<>+0(SB), Y8, Y10
+	VXORPS     Y9, Y10, Y9
+	VMOVUPS    Y9, 32(CX)(DX*8)
+	VADDPS     Y9, Y8, Y8
+	MOVL       4(BX)(DX*1), R10
+	VMOVUPS    Y8, 32(AX)(R10*4)
+	ADDQ       $0x08, R9
+	CMPQ       R9, R8
+	JLT        edge10
+	JMP        check
+
+last:
+	LEAQ -8(R8), DX
 
 edge11:
-	MOVL      (DX)(R11*1), R12
-	VMOVUPS   (AX)(R12*4), Y1
-	MOVL      4(BX)(R11*2), R12
-	VMOVUPS   (AX)(R12*4), Y2
-	MOVL      (BX)(R11*2), R12
-	VPBLENDVB Y2, (AX)(R12*4), Y1, Y1
-	VSUBPS    (CX)(R11*8), Y1, Y1
-	VMOVUPS   Y1, (CX)(R11*8)
-	VXORPS    Y1, Y0, Y0
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS    splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS   Y1, (R8)(R11*8)
-	ADDQ      $0x08, R11
-	CMPQ      R11, DI
-	JLT       edge11
-	XORQ      R11, R11
+	VMOVUPS   32(CX)(DX*8), Y0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y0, Y1
+	VPCMPEQD  Y1, Y5, Y1
+	VPBLENDVB Y1, Y7, Y6, Y1
+	VANDPS    splat8000000080000000<>+0(SB), Y0, Y2
+	VXORPS    Y1, Y2, Y1
+	VMOVUPS   Y1, 32(CX)(DX*8)
+	VADDPS    Y1, Y0, Y0
+	MOVL      4(BX)(DX*1), SI
+	VMOVUPS   Y0, 32(AX)(SI*4)
+	SUBQ      $0x08, DX
+	JGE       edge11
+	XORQ      AX, AX
+	MOVQ      AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func sumProductLayeredWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·sumProductLayeredWrappedAVX2(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSS 16(DX), Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VPSLLVD      Y0, Y3, Y3
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y4
+	VMOVUPS      splat0000007800000078<>+0(SB), Y5
+	VPSLLVD      Y0, Y5, Y0
+	VXORPS       Y5, Y5, Y5
+	VPSUBD       Y0, Y5, Y5
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, R8, R9
+	ADDQ         DX, R9
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	XORQ         R10, R10
 
 edge12:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge12
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R13, R13
+	MOVL         128(BX)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	VMOVUPS      (CX)(R10*8), Y8
+	MOVL         (BX)(R10*1), R11
+	VMOVUPS      (AX)(R11*4), Y9
+	MOVL         4(SI)(R10*2), R11
+	VMOVUPS      (AX)(R11*4), Y10
+	MOVL         (SI)(R10*2), R11
+	VPBLENDVB    Y10, (AX)(R11*4), Y9, Y9
+	VPMAXSD      Y5, Y9, Y9
+	VPMINSD      Y0, Y9, Y9
+	VPSLLVD      Y1, Y9, Y9
+	VPADDD       Y4, Y9, Y9
+	VPSUBD       Y8, Y9, Y10
+	VADDPS       Y8, Y9, Y11
+	VPMINSD      Y8, Y9, Y8
+	VDIVPS       Y11, Y8, Y8
+	VXORPS       Y10, Y7, Y7
+	VMOVUPS      Y8, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y10, Y9
+	VORPS        Y6, Y9, Y9
+	VMOVUPS      Y9, 64(DX)
+	VMOVAPS      Y4, Y9
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y9
+	VMULPS       Y6, Y9, Y6
+	VADDPS       Y8, Y6, Y6
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R10
+	CMPQ         R10, R8
+	JLT          edge12
+
+check:
+	XCHGQ   DX, R9
+	VMOVAPS Y7, Y9
+	VXORPS  Y7, Y7, Y7
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS Y6, Y8
+	MOVQ    R8, R10
+	XORQ    R11, R11
 
 edge13:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Y1, (R9)(R13*8)
-	VMOVUPS     Y2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge13
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
+	VMOVUPS      32(CX)(R11*8), Y10
+	MOVL         (BX)(R11*1), R12
+	VMOVUPS      32(AX)(R12*4), Y11
+	MOVL         4(SI)(R11*2), R12
+	VMOVUPS      32(AX)(R12*4), Y12
+	MOVL         (SI)(R11*2), R12
+	VPBLENDVB    Y12, 32(AX)(R12*4), Y11, Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R10
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R9), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VDIVPS       (CX)(R10*8), Y10, Y11
+	VMOVUPS      Y10, (CX)(R10*8)
+	MOVQ         (BX)(R10*1), R12
+	MOVL         R12, R13
+	SHRQ         $0x20, R12
+	VMOVUPS      (AX)(R13*4), Y10
+	MOVL         4(SI)(R10*2), R13
+	VMOVUPS      (AX)(R13*4), Y12
+	MOVL         (SI)(R10*2), R13
+	VPBLENDVB    Y12, (AX)(R13*4), Y10, Y10
+	VANDPS       Y3, Y10, Y12
+	VPSLLVD      Y1, Y10, Y10
+	VANDPS       splat007fffff007fffff<>+0(SB), Y10, Y10
+	VORPS        Y4, Y10, Y10
+	VMULPS       Y11, Y10, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, (AX)(R12*4)
+	ADDQ         $0x08, R11
+	CMPQ         R11, R8
+	JLT          edge13
+	XCHGQ        DX, R9
+	VMOVAPS      Y7, Y9
+	VXORPS       Y7, Y7, Y7
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS      Y6, Y8
+	DECQ         DI
+	JZ           last
+	ADDQ         R8, BX
+	LEAQ         (SI)(R8*2), SI
+	LEAQ         (CX)(R8*8), CX
+	XORQ         R10, R10
+	XORQ         R11, R11
 
 edge14:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge14
-	XORQ        R11, R11
+	MOVL         128(BX)(R11*1), R12
+	PREFETCHT0   63(AX)(R12*4)
+	VMOVUPS      (CX)(R11*8), Y10
+	MOVL         (BX)(R11*1), R12
+	VMOVUPS      (AX)(R12*4), Y11
+	MOVL         4(SI)(R11*2), R12
+	VMOVUPS      (AX)(R12*4), Y12
+	MOVL         (SI)(R11*2), R12
+	VPBLENDVB    Y12, (AX)(R12*4), Y11, Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R10
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R9), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VDIVPS       32(CX)(R10*8), Y10, Y11
+	VMOVUPS      Y10, 32(CX)(R10*8)
+	MOVQ         (BX)(R10*1), R12
+	MOVL         R12, R13
+	SHRQ         $0x20, R12
+	VMOVUPS      32(AX)(R13*4), Y10
+	MOVL         4(SI)(R10*2), R13
+	VMOVUPS      32(AX)(R13*4), Y12
+	MOVL         (SI)(R10*2), R13
+	VPBLENDVB    Y12, 32(AX)(R13*4), Y10, Y10
+	VANDPS       Y3, Y10, Y12
+	VPSLLVD      Y1, Y10, Y10
+	VANDPS       splat007fffff007fffff<>+0(SB), Y10, Y10
+	VORPS        Y4, Y10, Y10
+	VMULPS       Y11, Y10, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, 32(AX)(R12*4)
+	ADDQ         $0x08, R11
+	CMPQ         R11, R8
+	JLT          edge14
+	JMP          check
+
+last:
+	LEAQ -8(R8), DX
 
 edge15:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge15
-	XORQ        R11, R11
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Y0
+	VMOVAPS      Y4, Y5
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y5
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y0, Y6
+	VMULPS       Y5, Y6, Y6
+	VADDPS       Y8, Y6, Y6
+	VMULPS       (R9), Y5, Y5
+	VADDPS       Y5, Y8, Y8
+	VSUBPS       Y6, Y4, Y5
+	VXORPS       Y0, Y9, Y0
+	VBLENDVPS    Y0, Y6, Y5, Y7
+	VBLENDVPS    Y0, Y5, Y6, Y0
+	VDIVPS       Y0, Y7, Y0
+	VDIVPS       32(CX)(DX*8), Y0, Y5
+	VMOVUPS      Y0, 32(CX)(DX*8)
+	MOVQ         (BX)(DX*1), DI
+	MOVL         DI, R8
+	SHRQ         $0x20, DI
+	VMOVUPS      32(AX)(R8*4), Y0
+	MOVL         4(SI)(DX*2), R8
+	VMOVUPS      32(AX)(R8*4), Y6
+	MOVL         (SI)(DX*2), R8
+	VPBLENDVB    Y6, 32(AX)(R8*4), Y0, Y0
+	VANDPS       Y3, Y0, Y6
+	VPSLLVD      Y1, Y0, Y0
+	VANDPS       splat007fffff007fffff<>+0(SB), Y0, Y0
+	VORPS        Y4, Y0, Y0
+	VMULPS       Y5, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VPSRAVD      Y1, Y0, Y0
+	VPADDD       Y6, Y0, Y0
+	VMOVUPS      Y0, 32(AX)(DI*4)
+	SUBQ         $0x08, DX
+	JGE          edge15
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func minSumFloodingWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, MMX+
+TEXT ·minSumFloodingWrappedAVX2(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	MOVQ         inputs+32(FP), R9
+	MOVQ         inputWraps+40(FP), R10
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Y4
+	XORQ         DX, DX
 
 edge16:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS (CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y3
-	VANDPS  splat8000000080000000<>+0(SB), Y3, Y3
-	VXORPS  Y1, Y3, Y1
-	VMOVUPS Y1, (CX)(R11*8)
-	VADDPS  Y1, Y2, Y1
-	MOVL    4(DX)(R11*1), R12
-	VMOVUPS Y1, (AX)(R12*4)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge16
-	VXORPS  Y0, Y0, Y0
+	MOVL       128(R9)(DX*1), R11
+	PREFETCHT0 63(AX)(R11*4)
+	MOVL       128(BX)(DX*1), R11
+	PREFETCHT0 63(AX)(R11*4)
+	MOVL       (R9)(DX*1), R11
+	VMOVUPS    (AX)(R11*4), Y5
+	MOVL       4(R10)(DX*2), R11
+	VMOVUPS    (AX)(R11*4), Y6
+	MOVL       (R10)(DX*2), R11
+	VPBLENDVB  Y6, (AX)(R11*4), Y5, Y5
+	VSUBPS     (CX)(DX*8), Y5, Y5
+	VMOVUPS    Y5, (CX)(DX*8)
+	VXORPS     Y5, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y5, Y5
+	VMAXPS     Y5, Y3, Y6
+	VMINPS     Y6, Y4, Y4
+	VMINPS     Y5, Y3, Y3
+	ADDQ       $0x08, DX
+	CMPQ       DX, R8
+	JLT        edge16
+
+check:
+	VMOVAPS Y3, Y5
+	VMULPS  Y0, Y3, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS  Y3, Y6, Y3
+	VMOVAPS Y3, Y6
+	VMULPS  Y0, Y4, Y3
+	VSUBPS  Y1, Y3, Y3
+	VMAXPS  splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS  Y3, Y2, Y2
+	VMOVAPS Y2, Y7
+	VXORPS  Y2, Y2, Y2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS Y3, Y4
+	MOVQ    R8, DX
 	XORQ    R11, R11
 
 edge17:
-	MOVL      (DX)(R11*1), R12
-	VMOVUPS   32(AX)(R12*4), Y1
-	MOVL      4(BX)(R11*2), R12
-	VMOVUPS   32(AX)(R12*4), Y2
-	MOVL      (BX)(R11*2), R12
-	VPBLENDVB Y2, 32(AX)(R12*4), Y1, Y1
-	VSUBPS    32(CX)(R11*8), Y1, Y1
-	VMOVUPS   Y1, 32(CX)(R11*8)
-	VXORPS    Y1, Y0, Y0
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS    splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS   Y1, (R8)(R11*8)
+	MOVL      (R9)(R11*1), R12
+	VMOVUPS   32(AX)(R12*4), Y8
+	MOVL      4(R10)(R11*2), R12
+	VMOVUPS   32(AX)(R12*4), Y9
+	MOVL      (R10)(R11*2), R12
+	VPBLENDVB Y9, 32(AX)(R12*4), Y8, Y8
+	VSUBPS    32(CX)(R11*8), Y8, Y8
+	VMOVUPS   Y8, 32(CX)(R11*8)
+	VXORPS    Y8, Y2, Y2
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS    Y8, Y3, Y9
+	VMINPS    Y9, Y4, Y4
+	VMINPS    Y8, Y3, Y3
+	SUBQ      $0x08, DX
+	VMOVUPS   (CX)(DX*8), Y8
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD  Y9, Y5, Y9
+	VPBLENDVB Y9, Y7, Y6, Y9
+	VANDPS    splat8000000080000000<>+0(SB), Y8, Y8
+	VXORPS    Y9, Y8, Y8
+	VMOVUPS   Y8, (CX)(DX*8)
+	MOVL      (BX)(DX*1), R12
+	VMOVUPS   (AX)(R12*4), Y9
+	MOVL      4(SI)(DX*2), R12
+	VMOVUPS   (AX)(R12*4), Y10
+	MOVL      (SI)(DX*2), R12
+	VPBLENDVB Y10, (AX)(R12*4), Y9, Y9
+	VADDPS    Y8, Y9, Y8
+	MOVL      4(BX)(DX*1), R12
+	VMOVUPS   Y8, (AX)(R12*4)
 	ADDQ      $0x08, R11
-	CMPQ      R11, DI
+	CMPQ      R11, R8
 	JLT       edge17
+	VMOVAPS   Y3, Y5
+	VMULPS    Y0, Y3, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y6
+	VXORPS    Y3, Y6, Y3
+	VMOVAPS   Y3, Y6
+	VMULPS    Y0, Y4, Y3
+	VSUBPS    Y1, Y3, Y3
+	VMAXPS    splat0000000000000000<>+0(SB), Y3, Y3
+	VANDPS    splat8000000080000000<>+0(SB), Y2, Y2
+	VXORPS    Y3, Y2, Y2
+	VMOVAPS   Y2, Y7
+	VXORPS    Y2, Y2, Y2
+	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y3
+	VMOVAPS   Y3, Y4
+	DECQ      DI
+	JZ        last
+	ADDQ      R8, BX
+	LEAQ      (SI)(R8*2), SI
+	ADDQ      R8, R9
+	LEAQ      (R10)(R8*2), R10
+	LEAQ      (CX)(R8*8), CX
+	XORQ      DX, DX
 	XORQ      R11, R11
 
 edge18:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge18
-	LEAQ        (CX)(DI*8), R11
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R11, R11
+	MOVL       128(R9)(R11*1), R12
+	PREFETCHT0 63(AX)(R12*4)
+	MOVL       128(BX)(R11*1), R12
+	PREFETCHT0 63(AX)(R12*4)
+	MOVL       (R9)(R11*1), R12
+	VMOVUPS    (AX)(R12*4), Y8
+	MOVL       4(R10)(R11*2), R12
+	VMOVUPS    (AX)(R12*4), Y9
+	MOVL       (R10)(R11*2), R12
+	VPBLENDVB  Y9, (AX)(R12*4), Y8, Y8
+	VSUBPS     (CX)(R11*8), Y8, Y8
+	VMOVUPS    Y8, (CX)(R11*8)
+	VXORPS     Y8, Y2, Y2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y8
+	VMAXPS     Y8, Y3, Y9
+	VMINPS     Y9, Y4, Y4
+	VMINPS     Y8, Y3, Y3
+	SUBQ       $0x08, DX
+	VMOVUPS    32(CX)(DX*8), Y8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Y8, Y9
+	VPCMPEQD   Y9, Y5, Y9
+	VPBLENDVB  Y9, Y7, Y6, Y9
+	VANDPS     splat8000000080000000<>+0(SB), Y8, Y8
+	VXORPS     Y9, Y8, Y8
+	VMOVUPS    Y8, 32(CX)(DX*8)
+	MOVL       (BX)(DX*1), R12
+	VMOVUPS    32(AX)(R12*4), Y9
+	MOVL       4(SI)(DX*2), R12
+	VMOVUPS    32(AX)(R12*4), Y10
+	MOVL       (SI)(DX*2), R12
+	VPBLENDVB  Y10, 32(AX)(R12*4), Y9, Y9
+	VADDPS     Y8, Y9, Y8
+	MOVL       4(BX)(DX*1), R12
+	VMOVUPS    Y8, 32(AX)(R12*4)
+	ADDQ       $0x08, R11
+	CMPQ       R11, R8
+	JLT        edge18
+	JMP        check
+
+last:
+	LEAQ -8(R8), DX
 
 edge19:
-	VMOVUPS     Y1, (R9)(R11*8)
-	VMOVUPS     Y2, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R11
-	CMPQ        R11, DI
-	JLT         edge19
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
-
-edge20:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge20
-	XORQ        R11, R11
-
-edge21:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge21
-	XORQ        R11, R11
-
-edge22:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS 32(CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y3
-	VANDPS  splat8000000080000000<>+0(SB), Y3, Y3
-	VXORPS  Y1, Y3, Y1
-	VMOVUPS Y1, 32(CX)(R11*8)
-	VADDPS  Y1, Y2, Y1
-	MOVL    4(DX)(R11*1), R12
-	VMOVUPS Y1, 32(AX)(R12*4)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge22
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	VMOVUPS   32(CX)(DX*8), Y0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Y0, Y1
+	VPCMPEQD  Y1, Y5, Y1
+	VPBLENDVB Y1, Y7, Y6, Y1
+	VANDPS    splat8000000080000000<>+0(SB), Y0, Y0
+	VXORPS    Y1, Y0, Y0
+	VMOVUPS   Y0, 32(CX)(DX*8)
+	MOVL      (BX)(DX*1), DI
+	VMOVUPS   32(AX)(DI*4), Y1
+	MOVL      4(SI)(DX*2), DI
+	VMOVUPS   32(AX)(DI*4), Y2
+	MOVL      (SI)(DX*2), DI
+	VPBLENDVB Y2, 32(AX)(DI*4), Y1, Y1
+	VADDPS    Y0, Y1, Y0
+	MOVL      4(BX)(DX*1), DI
+	VMOVUPS   Y0, 32(AX)(DI*4)
+	SUBQ      $0x08, DX
+	JGE       edge19
+	XORQ      AX, AX
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumFloodingWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2
-TEXT ·minSumFloodingWrappedAVX2(SB), NOSPLIT, $0-64
+// func sumProductFloodingWrappedAVX2(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·sumProductFloodingWrappedAVX2(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
-	VXORPS       Y0, Y0, Y0
-	VBROADCASTSS (R8), Y1
-	VBROADCASTSS 4(R8), Y2
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	MOVQ         inputs+32(FP), R9
+	MOVQ         inputWraps+40(FP), R10
+	VBROADCASTSS 16(DX), Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y3
+	VPSLLVD      Y0, Y3, Y3
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y4
+	VMOVUPS      splat0000007800000078<>+0(SB), Y5
+	VPSLLVD      Y0, Y5, Y0
+	VXORPS       Y5, Y5, Y5
+	VPSUBD       Y0, Y5, Y5
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, R8, R11
+	ADDQ         DX, R11
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	XORQ         R12, R12
+
+edge20:
+	MOVL         128(R9)(R12*1), R13
+	PREFETCHT0   63(AX)(R13*4)
+	MOVL         128(BX)(R12*1), R13
+	PREFETCHT0   63(AX)(R13*4)
+	VMOVUPS      (CX)(R12*8), Y8
+	MOVL         (R9)(R12*1), R13
+	VMOVUPS      (AX)(R13*4), Y9
+	MOVL         4(R10)(R12*2), R13
+	VMOVUPS      (AX)(R13*4), Y10
+	MOVL         (R10)(R12*2), R13
+	VPBLENDVB    Y10, (AX)(R13*4), Y9, Y9
+	VPMAXSD      Y5, Y9, Y9
+	VPMINSD      Y0, Y9, Y9
+	VPSLLVD      Y1, Y9, Y9
+	VPADDD       Y4, Y9, Y9
+	VPSUBD       Y8, Y9, Y10
+	VADDPS       Y8, Y9, Y11
+	VPMINSD      Y8, Y9, Y8
+	VDIVPS       Y11, Y8, Y8
+	VXORPS       Y10, Y7, Y7
+	VMOVUPS      Y8, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y10, Y9
+	VORPS        Y6, Y9, Y9
+	VMOVUPS      Y9, 64(DX)
+	VMOVAPS      Y4, Y9
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y9
+	VMULPS       Y6, Y9, Y6
+	VADDPS       Y8, Y6, Y6
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R12
+	CMPQ         R12, R8
+	JLT          edge20
 
 check:
-	VXORPS  Y3, Y3, Y3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ    R8, R8
+	XCHGQ   DX, R11
+	VMOVAPS Y7, Y9
+	VXORPS  Y7, Y7, Y7
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS Y6, Y8
+	MOVQ    R8, R12
+	XORQ    R13, R13
+
+edge21:
+	VMOVUPS      32(CX)(R13*8), Y10
+	MOVL         (R9)(R13*1), R14
+	VMOVUPS      32(AX)(R14*4), Y11
+	MOVL         4(R10)(R13*2), R14
+	VMOVUPS      32(AX)(R14*4), Y12
+	MOVL         (R10)(R13*2), R14
+	VPBLENDVB    Y12, 32(AX)(R14*4), Y11, Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R12
+	SUBQ         $0x00000080, R11
+	VMOVUPS      64(R11), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R11), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VMOVUPS      Y10, (CX)(R12*8)
+	MOVQ         (BX)(R12*1), R14
+	MOVL         R14, R15
+	SHRQ         $0x20, R14
+	VMOVUPS      (AX)(R15*4), Y11
+	MOVL         4(SI)(R12*2), R15
+	VMOVUPS      (AX)(R15*4), Y12
+	MOVL         (SI)(R12*2), R15
+	VPBLENDVB    Y12, (AX)(R15*4), Y11, Y11
+	VANDPS       Y3, Y11, Y12
+	VPSLLVD      Y1, Y11, Y11
+	VANDPS       splat007fffff007fffff<>+0(SB), Y11, Y11
+	VORPS        Y4, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, (AX)(R14*4)
+	ADDQ         $0x08, R13
+	CMPQ         R13, R8
+	JLT          edge21
+	XCHGQ        DX, R11
+	VMOVAPS      Y7, Y9
+	VXORPS       Y7, Y7, Y7
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Y6
+	VMOVAPS      Y6, Y8
+	DECQ         DI
+	JZ           last
+	ADDQ         R8, BX
+	LEAQ         (SI)(R8*2), SI
+	ADDQ         R8, R9
+	LEAQ         (R10)(R8*2), R10
+	LEAQ         (CX)(R8*8), CX
+	XORQ         R12, R12
+	XORQ         R13, R13
+
+edge22:
+	MOVL         128(R9)(R13*1), R14
+	PREFETCHT0   63(AX)(R14*4)
+	MOVL         128(BX)(R13*1), R14
+	PREFETCHT0   63(AX)(R14*4)
+	VMOVUPS      (CX)(R13*8), Y10
+	MOVL         (R9)(R13*1), R14
+	VMOVUPS      (AX)(R14*4), Y11
+	MOVL         4(R10)(R13*2), R14
+	VMOVUPS      (AX)(R14*4), Y12
+	MOVL         (R10)(R13*2), R14
+	VPBLENDVB    Y12, (AX)(R14*4), Y11, Y11
+	VPMAXSD      Y5, Y11, Y11
+	VPMINSD      Y0, Y11, Y11
+	VPSLLVD      Y1, Y11, Y11
+	VPADDD       Y4, Y11, Y11
+	VPSUBD       Y10, Y11, Y12
+	VADDPS       Y10, Y11, Y13
+	VPMINSD      Y10, Y11, Y10
+	VDIVPS       Y13, Y10, Y10
+	VXORPS       Y12, Y7, Y7
+	VMOVUPS      Y10, (DX)
+	VANDPS       splat8000000080000000<>+0(SB), Y12, Y11
+	VORPS        Y6, Y11, Y11
+	VMOVUPS      Y11, 64(DX)
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y10, Y11
+	VMULPS       Y6, Y11, Y6
+	VADDPS       Y10, Y6, Y6
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R12
+	SUBQ         $0x00000080, R11
+	VMOVUPS      64(R11), Y10
+	VMOVAPS      Y4, Y11
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y11
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y10, Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       (R11), Y11, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y12, Y4, Y11
+	VXORPS       Y10, Y9, Y10
+	VBLENDVPS    Y10, Y12, Y11, Y13
+	VBLENDVPS    Y10, Y11, Y12, Y10
+	VDIVPS       Y10, Y13, Y10
+	VMOVUPS      Y10, 32(CX)(R12*8)
+	MOVQ         (BX)(R12*1), R14
+	MOVL         R14, R15
+	SHRQ         $0x20, R14
+	VMOVUPS      32(AX)(R15*4), Y11
+	MOVL         4(SI)(R12*2), R15
+	VMOVUPS      32(AX)(R15*4), Y12
+	MOVL         (SI)(R12*2), R15
+	VPBLENDVB    Y12, 32(AX)(R15*4), Y11, Y11
+	VANDPS       Y3, Y11, Y12
+	VPSLLVD      Y1, Y11, Y11
+	VANDPS       splat007fffff007fffff<>+0(SB), Y11, Y11
+	VORPS        Y4, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VPADDD       Y2, Y10, Y10
+	VPSRAVD      Y1, Y10, Y10
+	VPADDD       Y12, Y10, Y10
+	VMOVUPS      Y10, 32(AX)(R14*4)
+	ADDQ         $0x08, R13
+	CMPQ         R13, R8
+	JLT          edge22
+	JMP          check
+
+last:
+	LEAQ -8(R8), DX
 
 edge23:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Y6
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   (AX)(R9*4), Y7
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y7, (AX)(R9*4), Y6, Y6
-	VSUBPS    (CX)(R8*8), Y6, Y6
-	VMOVUPS   Y6, (CX)(R8*8)
-	VXORPS    Y6, Y3, Y3
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS    Y6, Y4, Y7
-	VMINPS    Y7, Y5, Y5
-	VMINPS    Y6, Y4, Y4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge23
-	VMULPS    Y1, Y4, Y6
-	VSUBPS    Y2, Y6, Y6
-	VMAXPS    Y0, Y6, Y6
-	VMULPS    Y1, Y5, Y5
-	VSUBPS    Y2, Y5, Y5
-	VMAXPS    Y0, Y5, Y5
-	XORQ      R8, R8
-
-edge24:
-	VMOVUPS   (CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y7
-	VANDPS    splat8000000080000000<>+0(SB), Y7, Y7
-	VXORPS    Y8, Y7, Y7
-	VMOVUPS   Y7, (CX)(R8*8)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge24
-	VXORPS    Y3, Y3, Y3
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y4
-	VMOVUPS   splat7149f2ca7149f2ca<>+0(SB), Y5
-	XORQ      R8, R8
-
-edge25:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   32(AX)(R9*4), Y6
-	MOVL      4(BX)(R8*2), R9
-	VMOVUPS   32(AX)(R9*4), Y7
-	MOVL      (BX)(R8*2), R9
-	VPBLENDVB Y7, 32(AX)(R9*4), Y6, Y6
-	VSUBPS    32(CX)(R8*8), Y6, Y6
-	VMOVUPS   Y6, 32(CX)(R8*8)
-	VXORPS    Y6, Y3, Y3
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y6, Y6
-	VMAXPS    Y6, Y4, Y7
-	VMINPS    Y7, Y5, Y5
-	VMINPS    Y6, Y4, Y4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge25
-	VMULPS    Y1, Y4, Y6
-	VSUBPS    Y2, Y6, Y6
-	VMAXPS    Y0, Y6, Y6
-	VMULPS    Y1, Y5, Y5
-	VSUBPS    Y2, Y5, Y5
-	VMAXPS    Y0, Y5, Y5
-	XORQ      R8, R8
-
-edge26:
-	VMOVUPS   32(CX)(R8*8), Y7
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y7, Y8
-	VPCMPEQD  Y8, Y4, Y8
-	VPBLENDVB Y8, Y5, Y6, Y8
-	VXORPS    Y7, Y3, Y7
-	VANDPS    splat8000000080000000<>+0(SB), Y7, Y7
-	VXORPS    Y8, Y7, Y7
-	VMOVUPS   Y7, 32(CX)(R8*8)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge26
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
-	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-// func sumProductFloodingWrappedAVX2(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·sumProductFloodingWrappedAVX2(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
-
-check:
-	VXORPS Y0, Y0, Y0
-	XORQ   R11, R11
-
-edge27:
-	MOVL      (DX)(R11*1), R12
-	VMOVUPS   (AX)(R12*4), Y1
-	MOVL      4(BX)(R11*2), R12
-	VMOVUPS   (AX)(R12*4), Y2
-	MOVL      (BX)(R11*2), R12
-	VPBLENDVB Y2, (AX)(R12*4), Y1, Y1
-	VSUBPS    (CX)(R11*8), Y1, Y1
-	VMOVUPS   Y1, (CX)(R11*8)
-	VXORPS    Y1, Y0, Y0
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS    splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS   Y1, (R8)(R11*8)
-	ADDQ      $0x08, R11
-	CMPQ      R11, DI
-	JLT       edge27
-	XORQ      R11, R11
-
-edge28:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge28
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R13, R13
-
-edge29:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Y1, (R9)(R13*8)
-	VMOVUPS     Y2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge29
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
-
-edge30:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge30
-	XORQ        R11, R11
-
-edge31:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge31
-	XORQ        R11, R11
-
-edge32:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS (CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y2
-	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
-	VXORPS  Y1, Y2, Y1
-	VMOVUPS Y1, (CX)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge32
-	VXORPS  Y0, Y0, Y0
-	XORQ    R11, R11
-
-edge33:
-	MOVL      (DX)(R11*1), R12
-	VMOVUPS   32(AX)(R12*4), Y1
-	MOVL      4(BX)(R11*2), R12
-	VMOVUPS   32(AX)(R12*4), Y2
-	MOVL      (BX)(R11*2), R12
-	VPBLENDVB Y2, 32(AX)(R12*4), Y1, Y1
-	VSUBPS    32(CX)(R11*8), Y1, Y1
-	VMOVUPS   Y1, 32(CX)(R11*8)
-	VXORPS    Y1, Y0, Y0
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Y1, Y1
-	VMINPS    splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS   Y1, (R8)(R11*8)
-	ADDQ      $0x08, R11
-	CMPQ      R11, DI
-	JLT       edge33
-	XORQ      R11, R11
-
-edge34:
-	VMOVUPS     (R8)(R11*8), Y1
-	VMOVUPS     64(R8)(R11*8), Y2
-	VMOVUPS     128(R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VMOVAPS     Y2, Y5
-	VMOVAPS     Y3, Y6
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Y7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y4
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y5
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Y7, Y6
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y4, Y7
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y5, Y8
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y6, Y9
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y7, Y1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y8, Y2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Y9, Y3
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y7
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y8
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Y9
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y10
-	VFMADD213PS Y10, Y1, Y7
-	VFMADD213PS Y10, Y2, Y8
-	VFMADD213PS Y10, Y3, Y9
-	VPSLLD      $0x17, Y4, Y1
-	VPSLLD      $0x17, Y5, Y2
-	VPSLLD      $0x17, Y6, Y3
-	VMULPS      Y7, Y1, Y1
-	VMULPS      Y8, Y2, Y2
-	VMULPS      Y9, Y3, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge34
-	LEAQ        (CX)(DI*8), R11
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	XORQ        R11, R11
-
-edge35:
-	VMOVUPS     Y1, (R9)(R11*8)
-	VMOVUPS     Y2, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	ADDQ        $0x08, R11
-	CMPQ        R11, DI
-	JLT         edge35
-	VXORPS      Y1, Y1, Y1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Y2
-	LEAQ        -8(DI), R11
-
-edge36:
-	VMOVUPS     (R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMULPS      Y3, Y2, Y5
-	VMULPS      Y4, Y1, Y6
-	VADDPS      Y5, Y6, Y5
-	VMOVUPS     Y5, (R9)(R11*8)
-	VMULPS      Y4, Y2, Y4
-	VMULPS      Y3, Y1, Y3
-	VADDPS      Y4, Y3, Y3
-	VMOVUPS     Y3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Y3
-	VMOVAPS     Y1, Y4
-	VFMADD231PS Y3, Y2, Y1
-	VFMADD231PS Y3, Y4, Y2
-	SUBQ        $0x08, R11
-	JGE         edge36
-	XORQ        R11, R11
-
-edge37:
-	VMOVUPS     (R9)(R11*8), Y1
-	VMOVUPS     64(R9)(R11*8), Y2
-	VMOVUPS     128(R9)(R11*8), Y3
-	VMOVUPS     (R10)(R11*8), Y4
-	VMOVUPS     64(R10)(R11*8), Y5
-	VMOVUPS     128(R10)(R11*8), Y6
-	VPSUBD      Y1, Y4, Y7
-	VPSUBD      Y2, Y5, Y8
-	VPSUBD      Y3, Y6, Y9
-	VPADDD      splat0040000000400000<>+0(SB), Y7, Y7
-	VPADDD      splat0040000000400000<>+0(SB), Y8, Y8
-	VPADDD      splat0040000000400000<>+0(SB), Y9, Y9
-	VANDPS      splatff800000ff800000<>+0(SB), Y7, Y7
-	VANDPS      splatff800000ff800000<>+0(SB), Y8, Y8
-	VANDPS      splatff800000ff800000<>+0(SB), Y9, Y9
-	VPADDD      Y7, Y1, Y1
-	VPADDD      Y8, Y2, Y2
-	VPADDD      Y9, Y3, Y3
-	VADDPS      Y1, Y4, Y10
-	VADDPS      Y2, Y5, Y11
-	VADDPS      Y3, Y6, Y12
-	VSUBPS      Y1, Y4, Y1
-	VSUBPS      Y2, Y5, Y2
-	VSUBPS      Y3, Y6, Y3
-	VDIVPS      Y10, Y1, Y1
-	VDIVPS      Y11, Y2, Y2
-	VDIVPS      Y12, Y3, Y3
-	VMULPS      Y1, Y1, Y4
-	VMULPS      Y2, Y2, Y5
-	VMULPS      Y3, Y3, Y6
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y10
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y11
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Y12
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMOVUPS     splat4000000040000000<>+0(SB), Y13
-	VFMADD213PS Y13, Y4, Y10
-	VFMADD213PS Y13, Y5, Y11
-	VFMADD213PS Y13, Y6, Y12
-	VMULPS      Y1, Y10, Y1
-	VMULPS      Y2, Y11, Y2
-	VMULPS      Y3, Y12, Y3
-	VCVTDQ2PS   Y7, Y4
-	VCVTDQ2PS   Y8, Y5
-	VCVTDQ2PS   Y9, Y6
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y4, Y1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y5, Y2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Y6, Y3
-	VMOVUPS     Y1, (R8)(R11*8)
-	VMOVUPS     Y2, 64(R8)(R11*8)
-	VMOVUPS     Y3, 128(R8)(R11*8)
-	ADDQ        $0x18, R11
-	CMPQ        R11, DI
-	JLT         edge37
-	XORQ        R11, R11
-
-edge38:
-	VMOVUPS (R8)(R11*8), Y1
-	VMAXPS  splat0000000000000000<>+0(SB), Y1, Y1
-	VMINPS  splat4220000042200000<>+0(SB), Y1, Y1
-	VMOVUPS 32(CX)(R11*8), Y2
-	VXORPS  Y2, Y0, Y2
-	VANDPS  splat8000000080000000<>+0(SB), Y2, Y2
-	VXORPS  Y1, Y2, Y1
-	VMOVUPS Y1, 32(CX)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge38
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	SUBQ         $0x00000080, R11
+	VMOVUPS      64(R11), Y0
+	VMOVAPS      Y4, Y5
+	VFNMADD231PS splat4000000040000000<>+0(SB), Y8, Y5
+	VANDPS       splat7fffffff7fffffff<>+0(SB), Y0, Y6
+	VMULPS       Y5, Y6, Y6
+	VADDPS       Y8, Y6, Y6
+	VMULPS       (R11), Y5, Y5
+	VADDPS       Y5, Y8, Y8
+	VSUBPS       Y6, Y4, Y5
+	VXORPS       Y0, Y9, Y0
+	VBLENDVPS    Y0, Y6, Y5, Y7
+	VBLENDVPS    Y0, Y5, Y6, Y0
+	VDIVPS       Y0, Y7, Y0
+	VMOVUPS      Y0, 32(CX)(DX*8)
+	MOVQ         (BX)(DX*1), DI
+	MOVL         DI, R8
+	SHRQ         $0x20, DI
+	VMOVUPS      32(AX)(R8*4), Y5
+	MOVL         4(SI)(DX*2), R8
+	VMOVUPS      32(AX)(R8*4), Y6
+	MOVL         (SI)(DX*2), R8
+	VPBLENDVB    Y6, 32(AX)(R8*4), Y5, Y5
+	VANDPS       Y3, Y5, Y6
+	VPSLLVD      Y1, Y5, Y5
+	VANDPS       splat007fffff007fffff<>+0(SB), Y5, Y5
+	VORPS        Y4, Y5, Y5
+	VMULPS       Y0, Y5, Y0
+	VPADDD       Y2, Y0, Y0
+	VPSRAVD      Y1, Y0, Y0
+	VPADDD       Y6, Y0, Y0
+	VMOVUPS      Y0, 32(AX)(DI*4)
+	SUBQ         $0x08, DX
+	JGE          edge23
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -3319,50 +2896,371 @@ vector:
 	VZEROUPPER
 	RET
 
-// func moveInt8AVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512F
-TEXT ·moveInt8AVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
+// func toRatiosAVX2(dst *int32, src *float64, n int, fraction int, limit float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·toRatiosAVX2(SB), NOSPLIT, $0-36
+	MOVQ         fraction+24(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y3
+	VPSLLVD      Y1, Y3, Y3
+	VPSRLD       $0x01, Y3, Y3
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y3, Y3
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y4
+	VPSLLVD      Y0, Y4, Y4
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y4
+	VXORPS       Y4, Y4, Y4
+	MOVSS        limit+32(FP), X2
+	VBROADCASTSS X2, Y5
+	VSUBPS       Y5, Y4, Y6
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
 
-check:
-	XORQ R8, R8
-
-edge1:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*1), Z0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Z0, (AX)(R9*1)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge1
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+vector:
+	VCVTPD2PSY  (CX)(BX*8), X2
+	VCVTPD2PSY  32(CX)(BX*8), X7
+	VINSERTF128 $0x01, X7, Y2, Y2
+	VMAXPS      Y6, Y2, Y7
+	VMINPS      Y5, Y7, Y7
+	VMULPS      splat3fb8aa3b3fb8aa3b<>+0(SB), Y7, Y8
+	VCVTTPS2DQ  Y8, Y8
+	VCVTDQ2PS   Y8, Y9
+	VMULPS      splat3f3180003f318000<>+0(SB), Y9, Y10
+	VSUBPS      Y10, Y7, Y10
+	VMULPS      splatb95e8083b95e8083<>+0(SB), Y9, Y9
+	VSUBPS      Y9, Y10, Y10
+	VPSLLVD     Y0, Y8, Y8
+	VMAXPS      splatc2b00000c2b00000<>+0(SB), Y10, Y9
+	VMINPS      splat42b2000042b20000<>+0(SB), Y9, Y9
+	VMULPS      splat3fb8aa3b3fb8aa3b<>+0(SB), Y9, Y10
+	VADDPS      splat4b40007f4b40007f<>+0(SB), Y10, Y10
+	VSUBPS      splat4b40007f4b40007f<>+0(SB), Y10, Y11
+	VMULPS      splat3f3180003f318000<>+0(SB), Y11, Y12
+	VSUBPS      Y12, Y9, Y9
+	VMULPS      splatb95e8083b95e8083<>+0(SB), Y11, Y11
+	VSUBPS      Y11, Y9, Y9
+	VMULPS      splat3ab60b613ab60b61<>+0(SB), Y9, Y11
+	VADDPS      splat3c0888893c088889<>+0(SB), Y11, Y11
+	VMULPS      Y9, Y11, Y11
+	VADDPS      splat3d2aaaab3d2aaaab<>+0(SB), Y11, Y11
+	VMULPS      Y9, Y11, Y11
+	VADDPS      splat3e2aaaab3e2aaaab<>+0(SB), Y11, Y11
+	VMULPS      Y9, Y11, Y11
+	VADDPS      splat3f0000003f000000<>+0(SB), Y11, Y11
+	VMULPS      Y9, Y11, Y11
+	VADDPS      splat3f8000003f800000<>+0(SB), Y11, Y11
+	VMULPS      Y9, Y11, Y11
+	VADDPS      splat3f8000003f800000<>+0(SB), Y11, Y11
+	VPSLLD      $0x17, Y10, Y9
+	VMULPS      Y11, Y9, Y9
+	VPADDD      Y3, Y9, Y9
+	VPSRAVD     Y1, Y9, Y9
+	VPADDD      Y8, Y9, Y8
+	VMULPS      splat7e8000007e800000<>+0(SB), Y7, Y7
+	VMAXPS      splatbf800000bf800000<>+0(SB), Y7, Y7
+	VMINPS      splat3f8000003f800000<>+0(SB), Y7, Y7
+	VCVTTPS2DQ  Y7, Y7
+	VPCMPEQD    Y8, Y4, Y9
+	VPBLENDVB   Y9, Y7, Y8, Y7
+	VMOVUPS     Y7, (AX)(BX*4)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, DX
+	JLT         vector
 	VZEROUPPER
 	RET
 
-// func parityInt8AVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+DATA splat3fb8aa3b3fb8aa3b<>+0(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+8(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+16(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+24(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+32(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+40(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+48(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA splat3fb8aa3b3fb8aa3b<>+56(SB)/8, $0x3fb8aa3b3fb8aa3b
+GLOBL splat3fb8aa3b3fb8aa3b<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f3180003f318000<>+0(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+8(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+16(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+24(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+32(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+40(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+48(SB)/8, $0x3f3180003f318000
+DATA splat3f3180003f318000<>+56(SB)/8, $0x3f3180003f318000
+GLOBL splat3f3180003f318000<>(SB), RODATA|NOPTR, $64
+
+DATA splatb95e8083b95e8083<>+0(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+8(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+16(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+24(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+32(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+40(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+48(SB)/8, $0xb95e8083b95e8083
+DATA splatb95e8083b95e8083<>+56(SB)/8, $0xb95e8083b95e8083
+GLOBL splatb95e8083b95e8083<>(SB), RODATA|NOPTR, $64
+
+DATA splat42b2000042b20000<>+0(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+8(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+16(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+24(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+32(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+40(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+48(SB)/8, $0x42b2000042b20000
+DATA splat42b2000042b20000<>+56(SB)/8, $0x42b2000042b20000
+GLOBL splat42b2000042b20000<>(SB), RODATA|NOPTR, $64
+
+DATA splatc2b00000c2b00000<>+0(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+8(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+16(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+24(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+32(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+40(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+48(SB)/8, $0xc2b00000c2b00000
+DATA splatc2b00000c2b00000<>+56(SB)/8, $0xc2b00000c2b00000
+GLOBL splatc2b00000c2b00000<>(SB), RODATA|NOPTR, $64
+
+DATA splat4b40007f4b40007f<>+0(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+8(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+16(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+24(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+32(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+40(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+48(SB)/8, $0x4b40007f4b40007f
+DATA splat4b40007f4b40007f<>+56(SB)/8, $0x4b40007f4b40007f
+GLOBL splat4b40007f4b40007f<>(SB), RODATA|NOPTR, $64
+
+DATA splat3ab60b613ab60b61<>+0(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+8(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+16(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+24(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+32(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+40(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+48(SB)/8, $0x3ab60b613ab60b61
+DATA splat3ab60b613ab60b61<>+56(SB)/8, $0x3ab60b613ab60b61
+GLOBL splat3ab60b613ab60b61<>(SB), RODATA|NOPTR, $64
+
+DATA splat3c0888893c088889<>+0(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+8(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+16(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+24(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+32(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+40(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+48(SB)/8, $0x3c0888893c088889
+DATA splat3c0888893c088889<>+56(SB)/8, $0x3c0888893c088889
+GLOBL splat3c0888893c088889<>(SB), RODATA|NOPTR, $64
+
+DATA splat3d2aaaab3d2aaaab<>+0(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+8(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+16(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+24(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+32(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+40(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+48(SB)/8, $0x3d2aaaab3d2aaaab
+DATA splat3d2aaaab3d2aaaab<>+56(SB)/8, $0x3d2aaaab3d2aaaab
+GLOBL splat3d2aaaab3d2aaaab<>(SB), RODATA|NOPTR, $64
+
+DATA splat3e2aaaab3e2aaaab<>+0(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+8(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+16(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+24(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+32(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+40(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+48(SB)/8, $0x3e2aaaab3e2aaaab
+DATA splat3e2aaaab3e2aaaab<>+56(SB)/8, $0x3e2aaaab3e2aaaab
+GLOBL splat3e2aaaab3e2aaaab<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f0000003f000000<>+0(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+8(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+16(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+24(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+32(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+40(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+48(SB)/8, $0x3f0000003f000000
+DATA splat3f0000003f000000<>+56(SB)/8, $0x3f0000003f000000
+GLOBL splat3f0000003f000000<>(SB), RODATA|NOPTR, $64
+
+DATA splatbf800000bf800000<>+0(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+8(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+16(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+24(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+32(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+40(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+48(SB)/8, $0xbf800000bf800000
+DATA splatbf800000bf800000<>+56(SB)/8, $0xbf800000bf800000
+GLOBL splatbf800000bf800000<>(SB), RODATA|NOPTR, $64
+
+DATA splat7e8000007e800000<>+0(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+8(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+16(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+24(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+32(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+40(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+48(SB)/8, $0x7e8000007e800000
+DATA splat7e8000007e800000<>+56(SB)/8, $0x7e8000007e800000
+GLOBL splat7e8000007e800000<>(SB), RODATA|NOPTR, $64
+
+// func toLLRsAVX2(dst *float64, src *int32, n int, fraction int)
+// Requires: AVX, AVX2
+TEXT ·toLLRsAVX2(SB), NOSPLIT, $0-32
+	MOVQ         fraction+24(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Y0
+	VMOVUPS      splat0000001700000017<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y1
+	VMOVUPS      splat0000000100000001<>+0(SB), Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Y2, Y2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Y2
+	VPSLLVD      Y0, Y2, Y2
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Y2
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+
+vector:
+	VMOVUPS      (CX)(BX*4), Y3
+	VPSRAVD      Y0, Y3, Y4
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       splat3f3172183f317218<>+0(SB), Y4, Y4
+	VPSLLVD      Y1, Y3, Y3
+	VANDPS       splat007fffff007fffff<>+0(SB), Y3, Y3
+	VORPS        Y2, Y3, Y3
+	VMAXPS       splat0080000000800000<>+0(SB), Y3, Y3
+	VPSUBD       splat3f3504f33f3504f3<>+0(SB), Y3, Y3
+	VPSRAD       $0x17, Y3, Y5
+	VCVTDQ2PS    Y5, Y5
+	VANDPS       splat007fffff007fffff<>+0(SB), Y3, Y3
+	VPADDD       splat3f3504f33f3504f3<>+0(SB), Y3, Y3
+	VADDPS       splat3f8000003f800000<>+0(SB), Y3, Y6
+	VSUBPS       splat3f8000003f800000<>+0(SB), Y3, Y3
+	VDIVPS       Y6, Y3, Y3
+	VMULPS       Y3, Y3, Y6
+	VMULPS       splat3e9249253e924925<>+0(SB), Y6, Y7
+	VADDPS       splat3ecccccd3ecccccd<>+0(SB), Y7, Y7
+	VMULPS       Y6, Y7, Y7
+	VADDPS       splat3f2aaaab3f2aaaab<>+0(SB), Y7, Y7
+	VMULPS       Y6, Y7, Y7
+	VADDPS       splat4000000040000000<>+0(SB), Y7, Y7
+	VMULPS       Y3, Y7, Y3
+	VMULPS       splat3f3172183f317218<>+0(SB), Y5, Y5
+	VADDPS       Y3, Y5, Y3
+	VADDPS       Y4, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X4
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, (AX)(BX*8)
+	VCVTPS2PD    X4, Y3
+	VMOVUPD      Y3, 32(AX)(BX*8)
+	ADDQ         $0x00000008, BX
+	CMPQ         BX, DX
+	JLT          vector
+	VZEROUPPER
+	RET
+
+DATA splat3f3172183f317218<>+0(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+8(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+16(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+24(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+32(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+40(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+48(SB)/8, $0x3f3172183f317218
+DATA splat3f3172183f317218<>+56(SB)/8, $0x3f3172183f317218
+GLOBL splat3f3172183f317218<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f3504f33f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+32(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+40(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+48(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f33f3504f3<>+56(SB)/8, $0x3f3504f33f3504f3
+GLOBL splat3f3504f33f3504f3<>(SB), RODATA|NOPTR, $64
+
+DATA splat0080000000800000<>+0(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+8(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+16(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+24(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+32(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+40(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+48(SB)/8, $0x0080000000800000
+DATA splat0080000000800000<>+56(SB)/8, $0x0080000000800000
+GLOBL splat0080000000800000<>(SB), RODATA|NOPTR, $64
+
+DATA splat3e9249253e924925<>+0(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+8(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+16(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+24(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+32(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+40(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+48(SB)/8, $0x3e9249253e924925
+DATA splat3e9249253e924925<>+56(SB)/8, $0x3e9249253e924925
+GLOBL splat3e9249253e924925<>(SB), RODATA|NOPTR, $64
+
+DATA splat3ecccccd3ecccccd<>+0(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+8(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+16(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+24(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+32(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+40(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+48(SB)/8, $0x3ecccccd3ecccccd
+DATA splat3ecccccd3ecccccd<>+56(SB)/8, $0x3ecccccd3ecccccd
+GLOBL splat3ecccccd3ecccccd<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f2aaaab3f2aaaab<>+0(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+8(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+16(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+24(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+32(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+40(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+48(SB)/8, $0x3f2aaaab3f2aaaab
+DATA splat3f2aaaab3f2aaaab<>+56(SB)/8, $0x3f2aaaab3f2aaaab
+GLOBL splat3f2aaaab3f2aaaab<>(SB), RODATA|NOPTR, $64
+
+// func moveInt8AVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512F
+TEXT ·moveInt8AVX512(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), DX
+	MOVQ  degree+64(FP), BX
+	SHLQ  $0x03, BX
+	IMULQ DX, BX
+	XORQ  DX, DX
+
+edge1:
+	MOVQ    (CX)(DX*1), SI
+	MOVL    SI, DI
+	SHRQ    $0x20, SI
+	VMOVUPS (AX)(DI*1), Z0
+	VMOVUPS Z0, (AX)(SI*1)
+	ADDQ    $0x08, DX
+	CMPQ    DX, BX
+	JLT     edge1
+	XORQ    AX, AX
+	MOVQ    AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func parityInt8AVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·parityInt8AVX512(SB), NOSPLIT, $0-64
+TEXT ·parityInt8AVX512(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
-	SHLQ    $0x03, DI
+	MOVQ    checks+56(FP), BX
+	MOVQ    degree+64(FP), SI
+	SHLQ    $0x03, SI
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VMOVUPS splatffffffffffffffff<>+0(SB), Z2
@@ -3370,74 +3268,68 @@ TEXT ·parityInt8AVX512(SB), NOSPLIT, $0-64
 check:
 	VXORPS  Z3, Z3, Z3
 	VMOVAPS Z2, Z4
-	XORQ    R8, R8
+	XORQ    DI, DI
 
 edge2:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*1), Z5
+	MOVL      (DX)(DI*1), R8
+	VMOVUPS   (AX)(R8*1), Z5
 	VXORPS    Z5, Z3, Z3
 	VPMINUB   Z5, Z4, Z4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
 	JLT       edge2
 	VPCMPEQB  Z4, Z1, K1
 	VPBLENDMB Z2, Z3, K1, Z6
 	VORPS     Z6, Z0, Z0
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
+	ADDQ      SI, DX
+	LEAQ      (CX)(SI*8), CX
+	DECQ      BX
 	JNZ       check
 	VPMOVB2M  Z0, K1
 	KMOVQ     K1, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func moveAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512F
-TEXT ·moveAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveAVX512(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), DX
+	MOVQ  degree+64(FP), BX
+	SHLQ  $0x03, BX
+	IMULQ DX, BX
+	XORQ  DX, DX
 
 edge1:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Z0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Z0, (AX)(R9*4)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	MOVQ    (CX)(DX*1), SI
+	MOVL    SI, DI
+	SHRQ    $0x20, SI
+	VMOVUPS (AX)(DI*4), Z0
+	VMOVUPS Z0, (AX)(SI*4)
+	ADDQ    $0x08, DX
+	CMPQ    DX, BX
 	JLT     edge1
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
 	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·parityAVX512(SB), NOSPLIT, $0-64
+TEXT ·parityAVX512(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
-	SHLQ    $0x03, DI
+	MOVQ    checks+56(FP), BX
+	MOVQ    degree+64(FP), SI
+	SHLQ    $0x03, SI
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VMOVUPS splatffffffffffffffff<>+0(SB), Z2
@@ -3445,65 +3337,65 @@ TEXT ·parityAVX512(SB), NOSPLIT, $0-64
 check:
 	VXORPS  Z3, Z3, Z3
 	VMOVAPS Z2, Z4
-	XORQ    R8, R8
+	XORQ    DI, DI
 
 edge2:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Z5
+	MOVL      (DX)(DI*1), R8
+	VMOVUPS   (AX)(R8*4), Z5
 	VXORPS    Z5, Z3, Z3
 	VPADDD    Z5, Z5, Z5
 	VPMINUD   Z5, Z4, Z4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
 	JLT       edge2
 	VPCMPEQD  Z4, Z1, K1
 	VPBLENDMD Z2, Z3, K1, Z6
 	VORPS     Z6, Z0, Z0
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
+	ADDQ      SI, DX
+	LEAQ      (CX)(SI*8), CX
+	DECQ      BX
 	JNZ       check
 	VPMOVD2M  Z0, K1
 	KMOVQ     K1, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredInt8AVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func minSumLayeredInt8AVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
-TEXT ·minSumLayeredInt8AVX512(SB), NOSPLIT, $0-64
+TEXT ·minSumLayeredInt8AVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
 	SHLQ         $0x03, DI
 	VXORPS       Z0, Z0, Z0
 	VMOVUPS      splat0101010101010101<>+0(SB), Z1
-	VBROADCASTSS 8(R8), Z9
-	VBROADCASTSS 12(R8), Z10
+	VBROADCASTSS 8(DX), Z9
+	VBROADCASTSS 12(DX), Z10
 	VMOVAPS      Z0, Z1
-	VMOVUPS      splatffffffffffffffff<>+0(SB), Z4
+	VMOVUPS      splat7f7f7f7f7f7f7f7f<>+0(SB), Z4
 	VMOVAPS      Z4, Z5
-	XORQ         R8, R8
+	XORQ         DX, DX
 
 edge3:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*1), Z6
-	VPSUBSB (CX)(R8*8), Z6, Z6
-	VMOVUPS Z6, (CX)(R8*8)
-	VXORPS  Z6, Z1, Z1
-	VPSUBB  Z6, Z0, Z7
-	VPMINUB Z6, Z7, Z6
-	VPMAXUB Z6, Z4, Z7
-	VPMINUB Z7, Z5, Z5
-	VPMINUB Z6, Z4, Z4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge3
+	MOVL       128(BX)(DX*1), R8
+	PREFETCHT0 63(AX)(R8*1)
+	MOVL       (BX)(DX*1), R8
+	VMOVUPS    (AX)(R8*1), Z6
+	VPSUBSB    (CX)(DX*8), Z6, Z6
+	VMOVUPS    Z6, (CX)(DX*8)
+	VXORPS     Z6, Z1, Z1
+	VPABSB     Z6, Z6
+	VPMAXUB    Z6, Z4, Z7
+	VPMINUB    Z7, Z5, Z5
+	VPMINUB    Z6, Z4, Z4
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge3
 
 check:
 	VMOVAPS    Z4, Z6
@@ -3528,919 +3420,768 @@ check:
 	VPSUBB     Z4, Z0, K1, Z4
 	VMOVAPS    Z4, Z8
 	VMOVAPS    Z0, Z1
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Z4
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Z4
 	VMOVAPS    Z4, Z5
 	DECQ       SI
 	JZ         last
-	MOVQ       DX, R8
-	MOVQ       CX, R9
-	ADDQ       DI, DX
-	LEAQ       (BX)(DI*2), BX
+	ADDQ       DI, BX
 	LEAQ       (CX)(DI*8), CX
-	XORQ       R10, R10
+	XORQ       DX, DX
+	XORQ       R8, R8
 
 edge4:
-	MOVL       (DX)(R10*1), R11
-	PREFETCHT0 128(AX)(R11*1)
-	MOVL       (DX)(R10*1), R11
-	VMOVUPS    (AX)(R11*1), Z11
-	VPSUBSB    (CX)(R10*8), Z11, Z11
-	VMOVUPS    Z11, (CX)(R10*8)
+	MOVL       128(BX)(R8*1), R9
+	PREFETCHT0 63(AX)(R9*1)
+	MOVL       (BX)(R8*1), R9
+	VMOVUPS    (AX)(R9*1), Z11
+	VPSUBSB    (CX)(R8*8), Z11, Z11
+	VMOVUPS    Z11, (CX)(R8*8)
 	VXORPS     Z11, Z1, Z1
-	VPSUBB     Z11, Z0, Z12
-	VPMINUB    Z11, Z12, Z11
+	VPABSB     Z11, Z11
 	VPMAXUB    Z11, Z4, Z12
 	VPMINUB    Z12, Z5, Z5
 	VPMINUB    Z11, Z4, Z4
-	VMOVUPS    (R9)(R10*8), Z11
-	VPSUBB     Z11, Z0, Z12
-	VPMINUB    Z11, Z12, Z12
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Z11
+	VPABSB     Z11, Z12
 	VPCMPEQB   Z12, Z6, K1
 	VPBLENDMB  Z8, Z7, K1, Z2
 	VPMOVB2M   Z11, K1
 	VPSUBB     Z2, Z0, K1, Z2
 	VPADDSB    Z2, Z11, Z12
-	MOVL       4(R8)(R10*1), R11
-	VMOVUPS    Z12, (AX)(R11*1)
+	MOVL       4(BX)(DX*1), R9
+	VMOVUPS    Z12, (AX)(R9*1)
 	VPSUBB     Z11, Z12, Z11
-	VMOVUPS    Z11, (R9)(R10*8)
-	ADDQ       $0x08, R10
-	CMPQ       R10, DI
+	VMOVUPS    Z11, (CX)(DX*8)
+	ADDQ       $0x08, R8
+	CMPQ       R8, DI
 	JLT        edge4
 	JMP        check
 
 last:
-	XORQ BX, BX
+	LEAQ -8(DI), DX
 
 edge5:
-	VMOVUPS   (CX)(BX*8), Z1
-	VPSUBB    Z1, Z0, Z2
-	VPMINUB   Z1, Z2, Z2
+	VMOVUPS   (CX)(DX*8), Z1
+	VPABSB    Z1, Z2
 	VPCMPEQB  Z2, Z6, K1
 	VPBLENDMB Z8, Z7, K1, Z3
 	VPMOVB2M  Z1, K1
 	VPSUBB    Z3, Z0, K1, Z3
 	VPADDSB   Z3, Z1, Z2
-	MOVL      4(DX)(BX*1), SI
+	MOVL      4(BX)(DX*1), SI
 	VMOVUPS   Z2, (AX)(SI*1)
 	VPSUBB    Z1, Z2, Z1
-	VMOVUPS   Z1, (CX)(BX*8)
-	ADDQ      $0x08, BX
-	CMPQ      BX, DI
-	JLT       edge5
+	VMOVUPS   Z1, (CX)(DX*8)
+	SUBQ      $0x08, DX
+	JGE       edge5
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func accumulateAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func addMessagesAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512F
-TEXT ·accumulateAVX512(SB), NOSPLIT, $0-64
+TEXT ·addMessagesAVX512(SB), NOSPLIT, $0-80
 	MOVQ arena+0(FP), AX
 	MOVQ messages+8(FP), CX
+	MOVQ params+48(FP), DX
 	MOVQ edges+16(FP), DX
 	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
+	MOVQ checks+56(FP), BX
+	MOVQ degree+64(FP), SI
+	SHLQ $0x03, SI
 
 check:
-	XORQ R8, R8
+	XORQ DI, DI
 
 edge3:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Z0
-	VADDPS  (CX)(R8*8), Z0, Z0
-	MOVL    4(DX)(R8*1), R9
-	VMOVUPS Z0, (AX)(R9*4)
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	MOVL    (DX)(DI*1), R8
+	VMOVUPS (AX)(R8*4), Z0
+	VADDPS  (CX)(DI*8), Z0, Z0
+	MOVL    4(DX)(DI*1), R8
+	VMOVUPS Z0, (AX)(R8*4)
+	ADDQ    $0x08, DI
+	CMPQ    DI, SI
 	JLT     edge3
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
+	ADDQ    SI, DX
+	LEAQ    (CX)(SI*8), CX
+	DECQ    BX
 	JNZ     check
 	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func multiplyMessagesAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·minSumLayeredAVX512(SB), NOSPLIT, $0-64
+TEXT ·multiplyMessagesAVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
 	SHLQ         $0x03, DI
-	VXORPS       Z0, Z0, Z0
-	VBROADCASTSS (R8), Z1
-	VBROADCASTSS 4(R8), Z2
+	VBROADCASTSS 16(DX), Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z2
+	VPSLLVD      Z1, Z2, Z2
+	VPSRLD       $0x01, Z2, Z2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z2, Z2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z3
+	VPSLLVD      Z0, Z3, Z0
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z3
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z4
 
 check:
-	VXORPS  Z3, Z3, Z3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z5
-	XORQ    R8, R8
+	XORQ DX, DX
 
 edge4:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Z6
-	VSUBPS  (CX)(R8*8), Z6, Z6
-	VMOVUPS Z6, (CX)(R8*8)
-	VXORPS  Z6, Z3, Z3
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Z6, Z6
-	VMAXPS  Z6, Z4, Z8
-	VMINPS  Z8, Z5, Z5
-	VMINPS  Z6, Z4, Z4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge4
-	VMULPS  Z1, Z4, Z6
-	VSUBPS  Z2, Z6, Z6
-	VMAXPS  Z0, Z6, Z6
-	VMULPS  Z1, Z5, Z5
-	VSUBPS  Z2, Z5, Z5
-	VMAXPS  Z0, Z5, Z5
-	XORQ    R8, R8
-
-edge5:
-	VMOVUPS   (CX)(R8*8), Z8
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z8, Z9
-	VPCMPEQD  Z9, Z4, K1
-	VPBLENDMD Z5, Z6, K1, Z7
-	VXORPS    Z8, Z3, Z9
-	VANDPS    splat8000000080000000<>+0(SB), Z9, Z9
-	VXORPS    Z7, Z9, Z9
-	VMOVUPS   Z9, (CX)(R8*8)
-	VADDPS    Z9, Z8, Z8
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Z8, (AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge5
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
-	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVL       (BX)(DX*1), R8
+	VMOVUPS    (AX)(R8*4), Z5
+	VANDPS     Z0, Z5, Z6
+	VPSLLVD    Z1, Z5, Z5
+	VPTERNLOGD $0xea, Z3, Z4, Z5
+	VMULPS     (CX)(DX*8), Z5, Z5
+	VPADDD     Z2, Z5, Z5
+	VPSRAVD    Z1, Z5, Z5
+	VPADDD     Z6, Z5, Z5
+	MOVL       4(BX)(DX*1), R8
+	VMOVUPS    Z5, (AX)(R8*4)
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge4
+	ADDQ       DI, BX
+	LEAQ       (CX)(DI*8), CX
+	DECQ       SI
+	JNZ        check
+	XORQ       AX, AX
+	MOVQ       AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func sumProductLayeredAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·sumProductLayeredAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
-
-check:
-	VXORPS Z0, Z0, Z0
-	XORQ   R11, R11
-
-edge6:
-	MOVL    (DX)(R11*1), R12
-	VMOVUPS (AX)(R12*4), Z1
-	VSUBPS  (CX)(R11*8), Z1, Z1
-	VMOVUPS Z1, (CX)(R11*8)
-	VXORPS  Z1, Z0, Z0
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Z1, Z1
-	VMINPS  splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS Z1, (R8)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge6
-	XORQ    R11, R11
-
-edge7:
-	VMOVUPS     (R8)(R11*8), Z1
-	VMOVUPS     64(R8)(R11*8), Z2
-	VMOVUPS     128(R8)(R11*8), Z3
-	VMOVUPS     192(R8)(R11*8), Z4
-	VMOVUPS     256(R8)(R11*8), Z5
-	VMOVUPS     320(R8)(R11*8), Z6
-	VMOVAPS     Z1, Z7
-	VMOVAPS     Z2, Z8
-	VMOVAPS     Z3, Z9
-	VMOVAPS     Z4, Z10
-	VMOVAPS     Z5, Z11
-	VMOVAPS     Z6, Z12
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Z13
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z8
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z9
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z10
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z11
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z12
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z7, Z13
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z8, Z14
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z9, Z15
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z10, Z16
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z11, Z17
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z12, Z18
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z13, Z1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z14, Z2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z15, Z3
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z16, Z4
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z17, Z5
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z18, Z6
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z13
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z14
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z15
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z16
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z17
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z18
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VPSLLD      $0x17, Z7, Z1
-	VPSLLD      $0x17, Z8, Z2
-	VPSLLD      $0x17, Z9, Z3
-	VPSLLD      $0x17, Z10, Z4
-	VPSLLD      $0x17, Z11, Z5
-	VPSLLD      $0x17, Z12, Z6
-	VMULPS      Z13, Z1, Z1
-	VMULPS      Z14, Z2, Z2
-	VMULPS      Z15, Z3, Z3
-	VMULPS      Z16, Z4, Z4
-	VMULPS      Z17, Z5, Z5
-	VMULPS      Z18, Z6, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge7
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	XORQ        R13, R13
-
-edge8:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Z1, (R9)(R13*8)
-	VMOVUPS     Z2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge8
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	LEAQ        -8(DI), R11
-
-edge9:
-	VMOVUPS     (R9)(R11*8), Z3
-	VMOVUPS     (R10)(R11*8), Z4
-	VMULPS      Z3, Z2, Z5
-	VMULPS      Z4, Z1, Z6
-	VADDPS      Z5, Z6, Z5
-	VMOVUPS     Z5, (R9)(R11*8)
-	VMULPS      Z4, Z2, Z4
-	VMULPS      Z3, Z1, Z3
-	VADDPS      Z4, Z3, Z3
-	VMOVUPS     Z3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	SUBQ        $0x08, R11
-	JGE         edge9
-	XORQ        R11, R11
-
-edge10:
-	VMOVUPS     (R9)(R11*8), Z1
-	VMOVUPS     64(R9)(R11*8), Z2
-	VMOVUPS     128(R9)(R11*8), Z3
-	VMOVUPS     192(R9)(R11*8), Z4
-	VMOVUPS     256(R9)(R11*8), Z5
-	VMOVUPS     320(R9)(R11*8), Z6
-	VMOVUPS     (R10)(R11*8), Z7
-	VMOVUPS     64(R10)(R11*8), Z8
-	VMOVUPS     128(R10)(R11*8), Z9
-	VMOVUPS     192(R10)(R11*8), Z10
-	VMOVUPS     256(R10)(R11*8), Z11
-	VMOVUPS     320(R10)(R11*8), Z12
-	VPSUBD      Z1, Z7, Z13
-	VPSUBD      Z2, Z8, Z14
-	VPSUBD      Z3, Z9, Z15
-	VPSUBD      Z4, Z10, Z16
-	VPSUBD      Z5, Z11, Z17
-	VPSUBD      Z6, Z12, Z18
-	VPADDD      splat0040000000400000<>+0(SB), Z13, Z13
-	VPADDD      splat0040000000400000<>+0(SB), Z14, Z14
-	VPADDD      splat0040000000400000<>+0(SB), Z15, Z15
-	VPADDD      splat0040000000400000<>+0(SB), Z16, Z16
-	VPADDD      splat0040000000400000<>+0(SB), Z17, Z17
-	VPADDD      splat0040000000400000<>+0(SB), Z18, Z18
-	VANDPS      splatff800000ff800000<>+0(SB), Z13, Z13
-	VANDPS      splatff800000ff800000<>+0(SB), Z14, Z14
-	VANDPS      splatff800000ff800000<>+0(SB), Z15, Z15
-	VANDPS      splatff800000ff800000<>+0(SB), Z16, Z16
-	VANDPS      splatff800000ff800000<>+0(SB), Z17, Z17
-	VANDPS      splatff800000ff800000<>+0(SB), Z18, Z18
-	VPADDD      Z13, Z1, Z1
-	VPADDD      Z14, Z2, Z2
-	VPADDD      Z15, Z3, Z3
-	VPADDD      Z16, Z4, Z4
-	VPADDD      Z17, Z5, Z5
-	VPADDD      Z18, Z6, Z6
-	VADDPS      Z1, Z7, Z19
-	VADDPS      Z2, Z8, Z20
-	VADDPS      Z3, Z9, Z21
-	VADDPS      Z4, Z10, Z22
-	VADDPS      Z5, Z11, Z23
-	VADDPS      Z6, Z12, Z24
-	VSUBPS      Z1, Z7, Z1
-	VSUBPS      Z2, Z8, Z2
-	VSUBPS      Z3, Z9, Z3
-	VSUBPS      Z4, Z10, Z4
-	VSUBPS      Z5, Z11, Z5
-	VSUBPS      Z6, Z12, Z6
-	VDIVPS      Z19, Z1, Z1
-	VDIVPS      Z20, Z2, Z2
-	VDIVPS      Z21, Z3, Z3
-	VDIVPS      Z22, Z4, Z4
-	VDIVPS      Z23, Z5, Z5
-	VDIVPS      Z24, Z6, Z6
-	VMULPS      Z1, Z1, Z7
-	VMULPS      Z2, Z2, Z8
-	VMULPS      Z3, Z3, Z9
-	VMULPS      Z4, Z4, Z10
-	VMULPS      Z5, Z5, Z11
-	VMULPS      Z6, Z6, Z12
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z19
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z20
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z21
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z22
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z23
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z24
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat4000000040000000<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMULPS      Z1, Z19, Z1
-	VMULPS      Z2, Z20, Z2
-	VMULPS      Z3, Z21, Z3
-	VMULPS      Z4, Z22, Z4
-	VMULPS      Z5, Z23, Z5
-	VMULPS      Z6, Z24, Z6
-	VCVTDQ2PS   Z13, Z7
-	VCVTDQ2PS   Z14, Z8
-	VCVTDQ2PS   Z15, Z9
-	VCVTDQ2PS   Z16, Z10
-	VCVTDQ2PS   Z17, Z11
-	VCVTDQ2PS   Z18, Z12
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z7, Z1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z8, Z2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z9, Z3
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z10, Z4
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z11, Z5
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z12, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge10
-	XORQ        R11, R11
-
-edge11:
-	VMOVUPS (R8)(R11*8), Z1
-	VMAXPS  splat0000000000000000<>+0(SB), Z1, Z1
-	VMINPS  splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS (CX)(R11*8), Z2
-	VXORPS  Z2, Z0, Z3
-	VANDPS  splat8000000080000000<>+0(SB), Z3, Z3
-	VXORPS  Z1, Z3, Z1
-	VMOVUPS Z1, (CX)(R11*8)
-	VADDPS  Z1, Z2, Z1
-	MOVL    4(DX)(R11*1), R12
-	VMOVUPS Z1, (AX)(R12*4)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge11
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-// func minSumFloodingAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·minSumFloodingAVX512(SB), NOSPLIT, $0-64
+// func minSumLayeredAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·minSumLayeredAVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
 	SHLQ         $0x03, DI
-	VXORPS       Z0, Z0, Z0
-	VBROADCASTSS (R8), Z1
-	VBROADCASTSS 4(R8), Z2
+	VBROADCASTSS (DX), Z0
+	VBROADCASTSS 4(DX), Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z4
+	XORQ         DX, DX
+
+edge5:
+	MOVL       128(BX)(DX*1), R8
+	PREFETCHT0 63(AX)(R8*4)
+	MOVL       (BX)(DX*1), R8
+	VMOVUPS    (AX)(R8*4), Z5
+	VSUBPS     (CX)(DX*8), Z5, Z5
+	VMOVUPS    Z5, (CX)(DX*8)
+	VXORPS     Z5, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z5, Z5
+	VMAXPS     Z5, Z3, Z6
+	VMINPS     Z6, Z4, Z4
+	VMINPS     Z5, Z3, Z3
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge5
 
 check:
-	VXORPS  Z3, Z3, Z3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z5
+	VMOVAPS Z3, Z5
+	VMULPS  Z0, Z3, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z6
+	VXORPS  Z3, Z6, Z3
+	VMOVAPS Z3, Z6
+	VMULPS  Z0, Z4, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z2
+	VXORPS  Z3, Z2, Z2
+	VMOVAPS Z2, Z7
+	VXORPS  Z2, Z2, Z2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVAPS Z3, Z4
+	DECQ    SI
+	JZ      last
+	ADDQ    DI, BX
+	LEAQ    (CX)(DI*8), CX
+	XORQ    DX, DX
 	XORQ    R8, R8
 
-edge12:
-	MOVL    (DX)(R8*1), R9
-	VMOVUPS (AX)(R9*4), Z6
-	VSUBPS  (CX)(R8*8), Z6, Z6
-	VMOVUPS Z6, (CX)(R8*8)
-	VXORPS  Z6, Z3, Z3
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Z6, Z6
-	VMAXPS  Z6, Z4, Z8
-	VMINPS  Z8, Z5, Z5
-	VMINPS  Z6, Z4, Z4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
-	JLT     edge12
-	VMULPS  Z1, Z4, Z6
-	VSUBPS  Z2, Z6, Z6
-	VMAXPS  Z0, Z6, Z6
-	VMULPS  Z1, Z5, Z5
-	VSUBPS  Z2, Z5, Z5
-	VMAXPS  Z0, Z5, Z5
-	XORQ    R8, R8
+edge6:
+	MOVL       128(BX)(R8*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       (BX)(R8*1), R9
+	VMOVUPS    (AX)(R9*4), Z8
+	VSUBPS     (CX)(R8*8), Z8, Z8
+	VMOVUPS    Z8, (CX)(R8*8)
+	VXORPS     Z8, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z8
+	VMAXPS     Z8, Z3, Z11
+	VMINPS     Z11, Z4, Z4
+	VMINPS     Z8, Z3, Z3
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Z8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z11
+	VPCMPEQD   Z11, Z5, K1
+	VPBLENDMD  Z7, Z6, K1, Z9
+	VANDPS     splat8000000080000000<>+0(SB), Z8, Z11
+	VXORPS     Z9, Z11, Z11
+	VMOVUPS    Z11, (CX)(DX*8)
+	VADDPS     Z11, Z8, Z8
+	MOVL       4(BX)(DX*1), R9
+	VMOVUPS    Z8, (AX)(R9*4)
+	ADDQ       $0x08, R8
+	CMPQ       R8, DI
+	JLT        edge6
+	JMP        check
 
-edge13:
-	VMOVUPS   (CX)(R8*8), Z8
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z8, Z9
-	VPCMPEQD  Z9, Z4, K1
-	VPBLENDMD Z5, Z6, K1, Z7
-	VXORPS    Z8, Z3, Z8
-	VANDPS    splat8000000080000000<>+0(SB), Z8, Z8
-	VXORPS    Z7, Z8, Z8
-	VMOVUPS   Z8, (CX)(R8*8)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge13
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
+last:
+	LEAQ -8(DI), DX
+
+edge7:
+	VMOVUPS   (CX)(DX*8), Z0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Z0, Z1
+	VPCMPEQD  Z1, Z5, K1
+	VPBLENDMD Z7, Z6, K1, Z10
+	VANDPS    splat8000000080000000<>+0(SB), Z0, Z1
+	VXORPS    Z10, Z1, Z1
+	VMOVUPS   Z1, (CX)(DX*8)
+	VADDPS    Z1, Z0, Z0
+	MOVL      4(BX)(DX*1), SI
+	VMOVUPS   Z0, (AX)(SI*4)
+	SUBQ      $0x08, DX
+	JGE       edge7
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func sumProductFloodingAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·sumProductFloodingAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
+// func sumProductLayeredAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·sumProductLayeredAVX512(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
+	SHLQ         $0x03, DI
+	VBROADCASTSS 16(DX), Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z6
+	VPSLLVD      Z1, Z6, Z6
+	VPSRLD       $0x01, Z6, Z6
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z6, Z6
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z7
+	VPSLLVD      Z0, Z7, Z7
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z8
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z9
+	VMOVUPS      splat0000007800000078<>+0(SB), Z10
+	VPSLLVD      Z0, Z10, Z0
+	VXORPS       Z10, Z10, Z10
+	VPSUBD       Z0, Z10, Z10
+	VMOVUPS      splat4000000040000000<>+0(SB), Z11
+	VMOVUPS      splat8000000080000000<>+0(SB), Z12
+	VMOVUPS      splat7fffffff7fffffff<>+0(SB), Z13
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, DI, R8
+	ADDQ         DX, R8
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Z14
+	VXORPS       Z15, Z15, Z15
+	XORQ         R9, R9
+
+edge8:
+	MOVL         128(BX)(R9*1), R10
+	PREFETCHT0   63(AX)(R10*4)
+	VMOVUPS      (CX)(R9*8), Z16
+	MOVL         (BX)(R9*1), R10
+	VMOVUPS      (AX)(R10*4), Z17
+	VPMAXSD      Z10, Z17, Z17
+	VPMINSD      Z0, Z17, Z17
+	VPSLLVD      Z1, Z17, Z17
+	VPADDD       Z8, Z17, Z17
+	VPSUBD       Z16, Z17, Z18
+	VADDPS       Z16, Z17, Z19
+	VPMINSD      Z16, Z17, Z16
+	VDIVPS       Z19, Z16, Z16
+	VXORPS       Z18, Z15, Z15
+	VMOVUPS      Z16, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z18
+	VMOVUPS      Z18, 64(DX)
+	VMOVAPS      Z8, Z17
+	VFNMADD231PS Z11, Z16, Z17
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z16, Z14, Z14
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R9
+	CMPQ         R9, DI
+	JLT          edge8
 
 check:
-	VXORPS Z0, Z0, Z0
-	XORQ   R11, R11
+	XCHGQ   DX, R8
+	VMOVAPS Z15, Z17
+	VXORPS  Z15, Z15, Z15
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Z14
+	VMOVAPS Z14, Z16
+	DECQ    SI
+	JZ      last
+	ADDQ    DI, BX
+	LEAQ    (CX)(DI*8), CX
+	XORQ    R9, R9
+	XORQ    R10, R10
+
+edge9:
+	MOVL         128(BX)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	VMOVUPS      (CX)(R10*8), Z18
+	MOVL         (BX)(R10*1), R11
+	VMOVUPS      (AX)(R11*4), Z19
+	VPMAXSD      Z10, Z19, Z19
+	VPMINSD      Z0, Z19, Z19
+	VPSLLVD      Z1, Z19, Z19
+	VPADDD       Z8, Z19, Z19
+	VPSUBD       Z18, Z19, Z20
+	VADDPS       Z18, Z19, Z21
+	VPMINSD      Z18, Z19, Z18
+	VDIVPS       Z21, Z18, Z18
+	VXORPS       Z20, Z15, Z15
+	VMOVUPS      Z18, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z20
+	VMOVUPS      Z20, 64(DX)
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z18, Z19
+	VMULPS       Z14, Z19, Z14
+	VADDPS       Z18, Z14, Z14
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R9
+	SUBQ         $0x00000080, R8
+	VMOVUPS      64(R8), Z18
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z16, Z19
+	VANDPS       Z13, Z18, Z20
+	VMULPS       Z19, Z20, Z20
+	VADDPS       Z16, Z20, Z20
+	VMULPS       (R8), Z19, Z19
+	VADDPS       Z19, Z16, Z16
+	VSUBPS       Z20, Z8, Z19
+	VXORPS       Z18, Z17, Z18
+	VPMOVD2M     Z18, K1
+	VPBLENDMD    Z19, Z20, K1, Z2
+	VPBLENDMD    Z20, Z19, K1, Z3
+	VDIVPS       Z2, Z3, Z18
+	VDIVPS       (CX)(R9*8), Z18, Z19
+	VMOVUPS      Z18, (CX)(R9*8)
+	MOVQ         (BX)(R9*1), R11
+	MOVL         R11, R12
+	SHRQ         $0x20, R11
+	VMOVUPS      (AX)(R12*4), Z18
+	VANDPS       Z7, Z18, Z20
+	VPSLLVD      Z1, Z18, Z18
+	VPTERNLOGD   $0xea, Z8, Z9, Z18
+	VMULPS       Z19, Z18, Z18
+	VPADDD       Z6, Z18, Z18
+	VPSRAVD      Z1, Z18, Z18
+	VPADDD       Z20, Z18, Z18
+	VMOVUPS      Z18, (AX)(R11*4)
+	ADDQ         $0x08, R10
+	CMPQ         R10, DI
+	JLT          edge9
+	JMP          check
+
+last:
+	LEAQ -8(DI), DX
+
+edge10:
+	SUBQ         $0x00000080, R8
+	VMOVUPS      64(R8), Z0
+	VMOVAPS      Z8, Z2
+	VFNMADD231PS Z11, Z16, Z2
+	VANDPS       Z13, Z0, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       Z16, Z3, Z3
+	VMULPS       (R8), Z2, Z2
+	VADDPS       Z2, Z16, Z16
+	VSUBPS       Z3, Z8, Z2
+	VXORPS       Z0, Z17, Z0
+	VPMOVD2M     Z0, K1
+	VPBLENDMD    Z2, Z3, K1, Z4
+	VPBLENDMD    Z3, Z2, K1, Z5
+	VDIVPS       Z4, Z5, Z0
+	VDIVPS       (CX)(DX*8), Z0, Z2
+	VMOVUPS      Z0, (CX)(DX*8)
+	MOVQ         (BX)(DX*1), SI
+	MOVL         SI, DI
+	SHRQ         $0x20, SI
+	VMOVUPS      (AX)(DI*4), Z0
+	VANDPS       Z7, Z0, Z3
+	VPSLLVD      Z1, Z0, Z0
+	VPTERNLOGD   $0xea, Z8, Z9, Z0
+	VMULPS       Z2, Z0, Z0
+	VPADDD       Z6, Z0, Z0
+	VPSRAVD      Z1, Z0, Z0
+	VPADDD       Z3, Z0, Z0
+	VMOVUPS      Z0, (AX)(SI*4)
+	SUBQ         $0x08, DX
+	JGE          edge10
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func minSumFloodingAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·minSumFloodingAVX512(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         inputs+32(FP), R8
+	MOVQ         inputWraps+40(FP), R9
+	VBROADCASTSS (DX), Z0
+	VBROADCASTSS 4(DX), Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z4
+	XORQ         DX, DX
+
+edge11:
+	MOVL       128(R8)(DX*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       128(BX)(DX*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       (R8)(DX*1), R9
+	VMOVUPS    (AX)(R9*4), Z5
+	VSUBPS     (CX)(DX*8), Z5, Z5
+	VMOVUPS    Z5, (CX)(DX*8)
+	VXORPS     Z5, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z5, Z5
+	VMAXPS     Z5, Z3, Z6
+	VMINPS     Z6, Z4, Z4
+	VMINPS     Z5, Z3, Z3
+	ADDQ       $0x08, DX
+	CMPQ       DX, DI
+	JLT        edge11
+
+check:
+	VMOVAPS Z3, Z5
+	VMULPS  Z0, Z3, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z6
+	VXORPS  Z3, Z6, Z3
+	VMOVAPS Z3, Z6
+	VMULPS  Z0, Z4, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z2
+	VXORPS  Z3, Z2, Z2
+	VMOVAPS Z2, Z7
+	VXORPS  Z2, Z2, Z2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVAPS Z3, Z4
+	DECQ    SI
+	JZ      last
+	ADDQ    DI, BX
+	ADDQ    DI, R8
+	LEAQ    (CX)(DI*8), CX
+	XORQ    DX, DX
+	XORQ    R9, R9
+
+edge12:
+	MOVL       128(R8)(R9*1), R10
+	PREFETCHT0 63(AX)(R10*4)
+	MOVL       128(BX)(R9*1), R10
+	PREFETCHT0 63(AX)(R10*4)
+	MOVL       (R8)(R9*1), R10
+	VMOVUPS    (AX)(R10*4), Z8
+	VSUBPS     (CX)(R9*8), Z8, Z8
+	VMOVUPS    Z8, (CX)(R9*8)
+	VXORPS     Z8, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z8
+	VMAXPS     Z8, Z3, Z11
+	VMINPS     Z11, Z4, Z4
+	VMINPS     Z8, Z3, Z3
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Z8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z11
+	VPCMPEQD   Z11, Z5, K1
+	VPBLENDMD  Z7, Z6, K1, Z9
+	VANDPS     splat8000000080000000<>+0(SB), Z8, Z8
+	VXORPS     Z9, Z8, Z8
+	VMOVUPS    Z8, (CX)(DX*8)
+	MOVL       (BX)(DX*1), R10
+	VMOVUPS    (AX)(R10*4), Z11
+	VADDPS     Z8, Z11, Z8
+	MOVL       4(BX)(DX*1), R10
+	VMOVUPS    Z8, (AX)(R10*4)
+	ADDQ       $0x08, R9
+	CMPQ       R9, DI
+	JLT        edge12
+	JMP        check
+
+last:
+	LEAQ -8(DI), DX
+
+edge13:
+	VMOVUPS   (CX)(DX*8), Z0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Z0, Z1
+	VPCMPEQD  Z1, Z5, K1
+	VPBLENDMD Z7, Z6, K1, Z10
+	VANDPS    splat8000000080000000<>+0(SB), Z0, Z0
+	VXORPS    Z10, Z0, Z0
+	VMOVUPS   Z0, (CX)(DX*8)
+	MOVL      (BX)(DX*1), SI
+	VMOVUPS   (AX)(SI*4), Z1
+	VADDPS    Z0, Z1, Z0
+	MOVL      4(BX)(DX*1), SI
+	VMOVUPS   Z0, (AX)(SI*4)
+	SUBQ      $0x08, DX
+	JGE       edge13
+	XORQ      AX, AX
+	MOVQ      AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func sumProductFloodingAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·sumProductFloodingAVX512(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), SI
+	MOVQ         degree+64(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         inputs+32(FP), R8
+	MOVQ         inputWraps+40(FP), R9
+	VBROADCASTSS 16(DX), Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z6
+	VPSLLVD      Z1, Z6, Z6
+	VPSRLD       $0x01, Z6, Z6
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z6, Z6
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z7
+	VPSLLVD      Z0, Z7, Z7
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z8
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z9
+	VMOVUPS      splat0000007800000078<>+0(SB), Z10
+	VPSLLVD      Z0, Z10, Z0
+	VXORPS       Z10, Z10, Z10
+	VPSUBD       Z0, Z10, Z10
+	VMOVUPS      splat4000000040000000<>+0(SB), Z11
+	VMOVUPS      splat8000000080000000<>+0(SB), Z12
+	VMOVUPS      splat7fffffff7fffffff<>+0(SB), Z13
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, DI, R9
+	ADDQ         DX, R9
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Z14
+	VXORPS       Z15, Z15, Z15
+	XORQ         R10, R10
 
 edge14:
-	MOVL    (DX)(R11*1), R12
-	VMOVUPS (AX)(R12*4), Z1
-	VSUBPS  (CX)(R11*8), Z1, Z1
-	VMOVUPS Z1, (CX)(R11*8)
-	VXORPS  Z1, Z0, Z0
-	VANDPS  splat7fffffff7fffffff<>+0(SB), Z1, Z1
-	VMINPS  splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS Z1, (R8)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge14
+	MOVL         128(R8)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	MOVL         128(BX)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	VMOVUPS      (CX)(R10*8), Z16
+	MOVL         (R8)(R10*1), R11
+	VMOVUPS      (AX)(R11*4), Z17
+	VPMAXSD      Z10, Z17, Z17
+	VPMINSD      Z0, Z17, Z17
+	VPSLLVD      Z1, Z17, Z17
+	VPADDD       Z8, Z17, Z17
+	VPSUBD       Z16, Z17, Z18
+	VADDPS       Z16, Z17, Z19
+	VPMINSD      Z16, Z17, Z16
+	VDIVPS       Z19, Z16, Z16
+	VXORPS       Z18, Z15, Z15
+	VMOVUPS      Z16, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z18
+	VMOVUPS      Z18, 64(DX)
+	VMOVAPS      Z8, Z17
+	VFNMADD231PS Z11, Z16, Z17
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z16, Z14, Z14
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R10
+	CMPQ         R10, DI
+	JLT          edge14
+
+check:
+	XCHGQ   DX, R9
+	VMOVAPS Z15, Z17
+	VXORPS  Z15, Z15, Z15
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Z14
+	VMOVAPS Z14, Z16
+	DECQ    SI
+	JZ      last
+	ADDQ    DI, BX
+	ADDQ    DI, R8
+	LEAQ    (CX)(DI*8), CX
+	XORQ    R10, R10
 	XORQ    R11, R11
 
 edge15:
-	VMOVUPS     (R8)(R11*8), Z1
-	VMOVUPS     64(R8)(R11*8), Z2
-	VMOVUPS     128(R8)(R11*8), Z3
-	VMOVUPS     192(R8)(R11*8), Z4
-	VMOVUPS     256(R8)(R11*8), Z5
-	VMOVUPS     320(R8)(R11*8), Z6
-	VMOVAPS     Z1, Z7
-	VMOVAPS     Z2, Z8
-	VMOVAPS     Z3, Z9
-	VMOVAPS     Z4, Z10
-	VMOVAPS     Z5, Z11
-	VMOVAPS     Z6, Z12
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Z13
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z8
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z9
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z10
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z11
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z12
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z7, Z13
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z8, Z14
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z9, Z15
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z10, Z16
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z11, Z17
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z12, Z18
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z13, Z1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z14, Z2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z15, Z3
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z16, Z4
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z17, Z5
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z18, Z6
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z13
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z14
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z15
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z16
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z17
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z18
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VPSLLD      $0x17, Z7, Z1
-	VPSLLD      $0x17, Z8, Z2
-	VPSLLD      $0x17, Z9, Z3
-	VPSLLD      $0x17, Z10, Z4
-	VPSLLD      $0x17, Z11, Z5
-	VPSLLD      $0x17, Z12, Z6
-	VMULPS      Z13, Z1, Z1
-	VMULPS      Z14, Z2, Z2
-	VMULPS      Z15, Z3, Z3
-	VMULPS      Z16, Z4, Z4
-	VMULPS      Z17, Z5, Z5
-	VMULPS      Z18, Z6, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge15
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	XORQ        R13, R13
+	MOVL         128(R8)(R11*1), R12
+	PREFETCHT0   63(AX)(R12*4)
+	MOVL         128(BX)(R11*1), R12
+	PREFETCHT0   63(AX)(R12*4)
+	VMOVUPS      (CX)(R11*8), Z18
+	MOVL         (R8)(R11*1), R12
+	VMOVUPS      (AX)(R12*4), Z19
+	VPMAXSD      Z10, Z19, Z19
+	VPMINSD      Z0, Z19, Z19
+	VPSLLVD      Z1, Z19, Z19
+	VPADDD       Z8, Z19, Z19
+	VPSUBD       Z18, Z19, Z20
+	VADDPS       Z18, Z19, Z21
+	VPMINSD      Z18, Z19, Z18
+	VDIVPS       Z21, Z18, Z18
+	VXORPS       Z20, Z15, Z15
+	VMOVUPS      Z18, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z20
+	VMOVUPS      Z20, 64(DX)
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z18, Z19
+	VMULPS       Z14, Z19, Z14
+	VADDPS       Z18, Z14, Z14
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R10
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Z18
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z16, Z19
+	VANDPS       Z13, Z18, Z20
+	VMULPS       Z19, Z20, Z20
+	VADDPS       Z16, Z20, Z20
+	VMULPS       (R9), Z19, Z19
+	VADDPS       Z19, Z16, Z16
+	VSUBPS       Z20, Z8, Z19
+	VXORPS       Z18, Z17, Z18
+	VPMOVD2M     Z18, K1
+	VPBLENDMD    Z19, Z20, K1, Z2
+	VPBLENDMD    Z20, Z19, K1, Z3
+	VDIVPS       Z2, Z3, Z18
+	VMOVUPS      Z18, (CX)(R10*8)
+	MOVQ         (BX)(R10*1), R12
+	MOVL         R12, R13
+	SHRQ         $0x20, R12
+	VMOVUPS      (AX)(R13*4), Z19
+	VANDPS       Z7, Z19, Z20
+	VPSLLVD      Z1, Z19, Z19
+	VPTERNLOGD   $0xea, Z8, Z9, Z19
+	VMULPS       Z18, Z19, Z18
+	VPADDD       Z6, Z18, Z18
+	VPSRAVD      Z1, Z18, Z18
+	VPADDD       Z20, Z18, Z18
+	VMOVUPS      Z18, (AX)(R12*4)
+	ADDQ         $0x08, R11
+	CMPQ         R11, DI
+	JLT          edge15
+	JMP          check
+
+last:
+	LEAQ -8(DI), DX
 
 edge16:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Z1, (R9)(R13*8)
-	VMOVUPS     Z2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge16
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	LEAQ        -8(DI), R11
-
-edge17:
-	VMOVUPS     (R9)(R11*8), Z3
-	VMOVUPS     (R10)(R11*8), Z4
-	VMULPS      Z3, Z2, Z5
-	VMULPS      Z4, Z1, Z6
-	VADDPS      Z5, Z6, Z5
-	VMOVUPS     Z5, (R9)(R11*8)
-	VMULPS      Z4, Z2, Z4
-	VMULPS      Z3, Z1, Z3
-	VADDPS      Z4, Z3, Z3
-	VMOVUPS     Z3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	SUBQ        $0x08, R11
-	JGE         edge17
-	XORQ        R11, R11
-
-edge18:
-	VMOVUPS     (R9)(R11*8), Z1
-	VMOVUPS     64(R9)(R11*8), Z2
-	VMOVUPS     128(R9)(R11*8), Z3
-	VMOVUPS     192(R9)(R11*8), Z4
-	VMOVUPS     256(R9)(R11*8), Z5
-	VMOVUPS     320(R9)(R11*8), Z6
-	VMOVUPS     (R10)(R11*8), Z7
-	VMOVUPS     64(R10)(R11*8), Z8
-	VMOVUPS     128(R10)(R11*8), Z9
-	VMOVUPS     192(R10)(R11*8), Z10
-	VMOVUPS     256(R10)(R11*8), Z11
-	VMOVUPS     320(R10)(R11*8), Z12
-	VPSUBD      Z1, Z7, Z13
-	VPSUBD      Z2, Z8, Z14
-	VPSUBD      Z3, Z9, Z15
-	VPSUBD      Z4, Z10, Z16
-	VPSUBD      Z5, Z11, Z17
-	VPSUBD      Z6, Z12, Z18
-	VPADDD      splat0040000000400000<>+0(SB), Z13, Z13
-	VPADDD      splat0040000000400000<>+0(SB), Z14, Z14
-	VPADDD      splat0040000000400000<>+0(SB), Z15, Z15
-	VPADDD      splat0040000000400000<>+0(SB), Z16, Z16
-	VPADDD      splat0040000000400000<>+0(SB), Z17, Z17
-	VPADDD      splat0040000000400000<>+0(SB), Z18, Z18
-	VANDPS      splatff800000ff800000<>+0(SB), Z13, Z13
-	VANDPS      splatff800000ff800000<>+0(SB), Z14, Z14
-	VANDPS      splatff800000ff800000<>+0(SB), Z15, Z15
-	VANDPS      splatff800000ff800000<>+0(SB), Z16, Z16
-	VANDPS      splatff800000ff800000<>+0(SB), Z17, Z17
-	VANDPS      splatff800000ff800000<>+0(SB), Z18, Z18
-	VPADDD      Z13, Z1, Z1
-	VPADDD      Z14, Z2, Z2
-	VPADDD      Z15, Z3, Z3
-	VPADDD      Z16, Z4, Z4
-	VPADDD      Z17, Z5, Z5
-	VPADDD      Z18, Z6, Z6
-	VADDPS      Z1, Z7, Z19
-	VADDPS      Z2, Z8, Z20
-	VADDPS      Z3, Z9, Z21
-	VADDPS      Z4, Z10, Z22
-	VADDPS      Z5, Z11, Z23
-	VADDPS      Z6, Z12, Z24
-	VSUBPS      Z1, Z7, Z1
-	VSUBPS      Z2, Z8, Z2
-	VSUBPS      Z3, Z9, Z3
-	VSUBPS      Z4, Z10, Z4
-	VSUBPS      Z5, Z11, Z5
-	VSUBPS      Z6, Z12, Z6
-	VDIVPS      Z19, Z1, Z1
-	VDIVPS      Z20, Z2, Z2
-	VDIVPS      Z21, Z3, Z3
-	VDIVPS      Z22, Z4, Z4
-	VDIVPS      Z23, Z5, Z5
-	VDIVPS      Z24, Z6, Z6
-	VMULPS      Z1, Z1, Z7
-	VMULPS      Z2, Z2, Z8
-	VMULPS      Z3, Z3, Z9
-	VMULPS      Z4, Z4, Z10
-	VMULPS      Z5, Z5, Z11
-	VMULPS      Z6, Z6, Z12
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z19
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z20
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z21
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z22
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z23
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z24
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat4000000040000000<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMULPS      Z1, Z19, Z1
-	VMULPS      Z2, Z20, Z2
-	VMULPS      Z3, Z21, Z3
-	VMULPS      Z4, Z22, Z4
-	VMULPS      Z5, Z23, Z5
-	VMULPS      Z6, Z24, Z6
-	VCVTDQ2PS   Z13, Z7
-	VCVTDQ2PS   Z14, Z8
-	VCVTDQ2PS   Z15, Z9
-	VCVTDQ2PS   Z16, Z10
-	VCVTDQ2PS   Z17, Z11
-	VCVTDQ2PS   Z18, Z12
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z7, Z1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z8, Z2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z9, Z3
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z10, Z4
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z11, Z5
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z12, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge18
-	XORQ        R11, R11
-
-edge19:
-	VMOVUPS (R8)(R11*8), Z1
-	VMAXPS  splat0000000000000000<>+0(SB), Z1, Z1
-	VMINPS  splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS (CX)(R11*8), Z2
-	VXORPS  Z2, Z0, Z2
-	VANDPS  splat8000000080000000<>+0(SB), Z2, Z2
-	VXORPS  Z1, Z2, Z1
-	VMOVUPS Z1, (CX)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge19
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Z0
+	VMOVAPS      Z8, Z2
+	VFNMADD231PS Z11, Z16, Z2
+	VANDPS       Z13, Z0, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       Z16, Z3, Z3
+	VMULPS       (R9), Z2, Z2
+	VADDPS       Z2, Z16, Z16
+	VSUBPS       Z3, Z8, Z2
+	VXORPS       Z0, Z17, Z0
+	VPMOVD2M     Z0, K1
+	VPBLENDMD    Z2, Z3, K1, Z4
+	VPBLENDMD    Z3, Z2, K1, Z5
+	VDIVPS       Z4, Z5, Z0
+	VMOVUPS      Z0, (CX)(DX*8)
+	MOVQ         (BX)(DX*1), SI
+	MOVL         SI, DI
+	SHRQ         $0x20, SI
+	VMOVUPS      (AX)(DI*4), Z2
+	VANDPS       Z7, Z2, Z3
+	VPSLLVD      Z1, Z2, Z2
+	VPTERNLOGD   $0xea, Z8, Z9, Z2
+	VMULPS       Z0, Z2, Z0
+	VPADDD       Z6, Z0, Z0
+	VPSRAVD      Z1, Z0, Z0
+	VPADDD       Z3, Z0, Z0
+	VMOVUPS      Z0, (AX)(SI*4)
+	SUBQ         $0x08, DX
+	JGE          edge16
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func moveInt8WrappedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveInt8WrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512F
-TEXT ·moveInt8WrappedAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveInt8WrappedAVX512(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), BX
+	MOVQ  degree+64(FP), SI
+	SHLQ  $0x03, SI
+	IMULQ BX, SI
+	XORQ  BX, BX
 
 edge1:
-	MOVL     (DX)(R8*1), R9
-	VMOVUPS  (AX)(R9*1), Z0
-	KMOVQ    8(BX)(R8*2), K1
-	MOVL     (BX)(R8*2), R9
-	VMOVDQU8 (AX)(R9*1), K1, Z0
-	MOVL     4(DX)(R8*1), R9
-	VMOVUPS  Z0, (AX)(R9*1)
-	ADDQ     $0x08, R8
-	CMPQ     R8, DI
+	MOVQ     (CX)(BX*1), DI
+	MOVL     DI, R8
+	SHRQ     $0x20, DI
+	VMOVUPS  (AX)(R8*1), Z0
+	KMOVQ    8(DX)(BX*2), K1
+	MOVL     (DX)(BX*2), R8
+	VMOVDQU8 (AX)(R8*1), K1, Z0
+	VMOVUPS  Z0, (AX)(DI*1)
+	ADDQ     $0x08, BX
+	CMPQ     BX, SI
 	JLT      edge1
-	ADDQ     DI, DX
-	LEAQ     (BX)(DI*2), BX
-	LEAQ     (CX)(DI*8), CX
-	DECQ     SI
-	JNZ      check
 	XORQ     AX, AX
-	MOVQ     AX, ret+56(FP)
+	MOVQ     AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityInt8WrappedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityInt8WrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·parityInt8WrappedAVX512(SB), NOSPLIT, $0-64
+TEXT ·parityInt8WrappedAVX512(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
+	MOVQ    checks+56(FP), SI
+	MOVQ    degree+64(FP), DI
 	SHLQ    $0x03, DI
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
@@ -4472,56 +4213,51 @@ edge2:
 	JNZ       check
 	VPMOVB2M  Z0, K1
 	KMOVQ     K1, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func moveWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func moveWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512F
-TEXT ·moveWrappedAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-
-check:
-	XORQ R8, R8
+TEXT ·moveWrappedAVX512(SB), NOSPLIT, $0-80
+	MOVQ  arena+0(FP), AX
+	MOVQ  messages+8(FP), CX
+	MOVQ  params+48(FP), CX
+	MOVQ  edges+16(FP), CX
+	MOVQ  wraps+24(FP), DX
+	MOVQ  checks+56(FP), BX
+	MOVQ  degree+64(FP), SI
+	SHLQ  $0x03, SI
+	IMULQ BX, SI
+	XORQ  BX, BX
 
 edge1:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Z0
-	KMOVQ     8(BX)(R8*2), K1
-	MOVL      (BX)(R8*2), R9
-	VMOVDQU32 (AX)(R9*4), K1, Z0
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Z0, (AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
+	MOVQ      (CX)(BX*1), DI
+	MOVL      DI, R8
+	SHRQ      $0x20, DI
+	VMOVUPS   (AX)(R8*4), Z0
+	KMOVQ     8(DX)(BX*2), K1
+	MOVL      (DX)(BX*2), R8
+	VMOVDQU32 (AX)(R8*4), K1, Z0
+	VMOVUPS   Z0, (AX)(DI*4)
+	ADDQ      $0x08, BX
+	CMPQ      BX, SI
 	JLT       edge1
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func parityWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func parityWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·parityWrappedAVX512(SB), NOSPLIT, $0-64
+TEXT ·parityWrappedAVX512(SB), NOSPLIT, $0-80
 	MOVQ    arena+0(FP), AX
 	MOVQ    messages+8(FP), CX
+	MOVQ    params+48(FP), DX
 	MOVQ    edges+16(FP), DX
 	MOVQ    wraps+24(FP), BX
-	MOVQ    checks+32(FP), SI
-	MOVQ    degree+40(FP), DI
-	MOVQ    params+48(FP), R8
+	MOVQ    checks+56(FP), SI
+	MOVQ    degree+64(FP), DI
 	SHLQ    $0x03, DI
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
@@ -4554,46 +4290,45 @@ edge2:
 	JNZ       check
 	VPMOVD2M  Z0, K1
 	KMOVQ     K1, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredInt8WrappedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func minSumLayeredInt8WrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·minSumLayeredInt8WrappedAVX512(SB), NOSPLIT, $0-64
+TEXT ·minSumLayeredInt8WrappedAVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
 	VXORPS       Z0, Z0, Z0
 	VMOVUPS      splat0101010101010101<>+0(SB), Z1
-	VBROADCASTSS 8(R8), Z9
-	VBROADCASTSS 12(R8), Z10
+	VBROADCASTSS 8(DX), Z9
+	VBROADCASTSS 12(DX), Z10
 	VMOVAPS      Z0, Z1
-	VMOVUPS      splatffffffffffffffff<>+0(SB), Z4
+	VMOVUPS      splat7f7f7f7f7f7f7f7f<>+0(SB), Z4
 	VMOVAPS      Z4, Z5
-	XORQ         R8, R8
+	XORQ         DX, DX
 
 edge3:
-	MOVL     (DX)(R8*1), R9
+	MOVL     (BX)(DX*1), R9
 	VMOVUPS  (AX)(R9*1), Z6
-	KMOVQ    8(BX)(R8*2), K1
-	MOVL     (BX)(R8*2), R9
+	KMOVQ    8(SI)(DX*2), K1
+	MOVL     (SI)(DX*2), R9
 	VMOVDQU8 (AX)(R9*1), K1, Z6
-	VPSUBSB  (CX)(R8*8), Z6, Z6
-	VMOVUPS  Z6, (CX)(R8*8)
+	VPSUBSB  (CX)(DX*8), Z6, Z6
+	VMOVUPS  Z6, (CX)(DX*8)
 	VXORPS   Z6, Z1, Z1
-	VPSUBB   Z6, Z0, Z7
-	VPMINUB  Z6, Z7, Z6
+	VPABSB   Z6, Z6
 	VPMAXUB  Z6, Z4, Z7
 	VPMINUB  Z7, Z5, Z5
 	VPMINUB  Z6, Z4, Z4
-	ADDQ     $0x08, R8
-	CMPQ     R8, DI
+	ADDQ     $0x08, DX
+	CMPQ     DX, R8
 	JLT      edge3
 
 check:
@@ -4619,82 +4354,78 @@ check:
 	VPSUBB     Z4, Z0, K1, Z4
 	VMOVAPS    Z4, Z8
 	VMOVAPS    Z0, Z1
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Z4
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Z4
 	VMOVAPS    Z4, Z5
-	DECQ       SI
+	DECQ       DI
 	JZ         last
-	MOVQ       DX, R8
-	MOVQ       CX, R9
-	ADDQ       DI, DX
-	LEAQ       (BX)(DI*2), BX
-	LEAQ       (CX)(DI*8), CX
-	XORQ       R10, R10
+	ADDQ       R8, BX
+	LEAQ       (SI)(R8*2), SI
+	LEAQ       (CX)(R8*8), CX
+	XORQ       DX, DX
+	XORQ       R9, R9
 
 edge4:
-	MOVL      (DX)(R10*1), R11
-	VMOVUPS   (AX)(R11*1), Z11
-	KMOVQ     8(BX)(R10*2), K1
-	MOVL      (BX)(R10*2), R11
-	VMOVDQU8  (AX)(R11*1), K1, Z11
-	VPSUBSB   (CX)(R10*8), Z11, Z11
-	VMOVUPS   Z11, (CX)(R10*8)
+	MOVL      (BX)(R9*1), R10
+	VMOVUPS   (AX)(R10*1), Z11
+	KMOVQ     8(SI)(R9*2), K1
+	MOVL      (SI)(R9*2), R10
+	VMOVDQU8  (AX)(R10*1), K1, Z11
+	VPSUBSB   (CX)(R9*8), Z11, Z11
+	VMOVUPS   Z11, (CX)(R9*8)
 	VXORPS    Z11, Z1, Z1
-	VPSUBB    Z11, Z0, Z12
-	VPMINUB   Z11, Z12, Z11
+	VPABSB    Z11, Z11
 	VPMAXUB   Z11, Z4, Z12
 	VPMINUB   Z12, Z5, Z5
 	VPMINUB   Z11, Z4, Z4
-	VMOVUPS   (R9)(R10*8), Z11
-	VPSUBB    Z11, Z0, Z12
-	VPMINUB   Z11, Z12, Z12
+	SUBQ      $0x08, DX
+	VMOVUPS   (CX)(DX*8), Z11
+	VPABSB    Z11, Z12
 	VPCMPEQB  Z12, Z6, K1
 	VPBLENDMB Z8, Z7, K1, Z2
 	VPMOVB2M  Z11, K1
 	VPSUBB    Z2, Z0, K1, Z2
 	VPADDSB   Z2, Z11, Z12
-	MOVL      4(R8)(R10*1), R11
-	VMOVUPS   Z12, (AX)(R11*1)
+	MOVL      4(BX)(DX*1), R10
+	VMOVUPS   Z12, (AX)(R10*1)
 	VPSUBB    Z11, Z12, Z11
-	VMOVUPS   Z11, (R9)(R10*8)
-	ADDQ      $0x08, R10
-	CMPQ      R10, DI
+	VMOVUPS   Z11, (CX)(DX*8)
+	ADDQ      $0x08, R9
+	CMPQ      R9, R8
 	JLT       edge4
 	JMP       check
 
 last:
-	XORQ BX, BX
+	LEAQ -8(R8), DX
 
 edge5:
-	VMOVUPS   (CX)(BX*8), Z1
-	VPSUBB    Z1, Z0, Z2
-	VPMINUB   Z1, Z2, Z2
+	VMOVUPS   (CX)(DX*8), Z1
+	VPABSB    Z1, Z2
 	VPCMPEQB  Z2, Z6, K1
 	VPBLENDMB Z8, Z7, K1, Z3
 	VPMOVB2M  Z1, K1
 	VPSUBB    Z3, Z0, K1, Z3
 	VPADDSB   Z3, Z1, Z2
-	MOVL      4(DX)(BX*1), SI
+	MOVL      4(BX)(DX*1), SI
 	VMOVUPS   Z2, (AX)(SI*1)
 	VPSUBB    Z1, Z2, Z1
-	VMOVUPS   Z1, (CX)(BX*8)
-	ADDQ      $0x08, BX
-	CMPQ      BX, DI
-	JLT       edge5
+	VMOVUPS   Z1, (CX)(DX*8)
+	SUBQ      $0x08, DX
+	JGE       edge5
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func accumulateWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func addMessagesWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512F
-TEXT ·accumulateWrappedAVX512(SB), NOSPLIT, $0-64
+TEXT ·addMessagesWrappedAVX512(SB), NOSPLIT, $0-80
 	MOVQ arena+0(FP), AX
 	MOVQ messages+8(FP), CX
+	MOVQ params+48(FP), DX
 	MOVQ edges+16(FP), DX
 	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
+	MOVQ checks+56(FP), SI
+	MOVQ degree+64(FP), DI
 	SHLQ $0x03, DI
 
 check:
@@ -4718,787 +4449,687 @@ edge3:
 	DECQ      SI
 	JNZ       check
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func minSumLayeredWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func multiplyMessagesWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·minSumLayeredWrappedAVX512(SB), NOSPLIT, $0-64
+TEXT ·multiplyMessagesWrappedAVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
-	VXORPS       Z0, Z0, Z0
-	VBROADCASTSS (R8), Z1
-	VBROADCASTSS 4(R8), Z2
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSS 16(DX), Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z2
+	VPSLLVD      Z1, Z2, Z2
+	VPSRLD       $0x01, Z2, Z2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z2, Z2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z3
+	VPSLLVD      Z0, Z3, Z0
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z3
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z4
 
 check:
-	VXORPS  Z3, Z3, Z3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z5
-	XORQ    R8, R8
+	XORQ DX, DX
 
 edge4:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Z6
-	KMOVQ     8(BX)(R8*2), K1
-	MOVL      (BX)(R8*2), R9
-	VMOVDQU32 (AX)(R9*4), K1, Z6
-	VSUBPS    (CX)(R8*8), Z6, Z6
-	VMOVUPS   Z6, (CX)(R8*8)
-	VXORPS    Z6, Z3, Z3
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z6, Z6
-	VMAXPS    Z6, Z4, Z8
-	VMINPS    Z8, Z5, Z5
-	VMINPS    Z6, Z4, Z4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge4
-	VMULPS    Z1, Z4, Z6
-	VSUBPS    Z2, Z6, Z6
-	VMAXPS    Z0, Z6, Z6
-	VMULPS    Z1, Z5, Z5
-	VSUBPS    Z2, Z5, Z5
-	VMAXPS    Z0, Z5, Z5
-	XORQ      R8, R8
-
-edge5:
-	VMOVUPS   (CX)(R8*8), Z8
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z8, Z9
-	VPCMPEQD  Z9, Z4, K1
-	VPBLENDMD Z5, Z6, K1, Z7
-	VXORPS    Z8, Z3, Z9
-	VANDPS    splat8000000080000000<>+0(SB), Z9, Z9
-	VXORPS    Z7, Z9, Z9
-	VMOVUPS   Z9, (CX)(R8*8)
-	VADDPS    Z9, Z8, Z8
-	MOVL      4(DX)(R8*1), R9
-	VMOVUPS   Z8, (AX)(R9*4)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge5
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
-	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVL       (BX)(DX*1), R9
+	VMOVUPS    (AX)(R9*4), Z5
+	KMOVQ      8(SI)(DX*2), K1
+	MOVL       (SI)(DX*2), R9
+	VMOVDQU32  (AX)(R9*4), K1, Z5
+	VANDPS     Z0, Z5, Z6
+	VPSLLVD    Z1, Z5, Z5
+	VPTERNLOGD $0xea, Z3, Z4, Z5
+	VMULPS     (CX)(DX*8), Z5, Z5
+	VPADDD     Z2, Z5, Z5
+	VPSRAVD    Z1, Z5, Z5
+	VPADDD     Z6, Z5, Z5
+	MOVL       4(BX)(DX*1), R9
+	VMOVUPS    Z5, (AX)(R9*4)
+	ADDQ       $0x08, DX
+	CMPQ       DX, R8
+	JLT        edge4
+	ADDQ       R8, BX
+	LEAQ       (SI)(R8*2), SI
+	LEAQ       (CX)(R8*8), CX
+	DECQ       DI
+	JNZ        check
+	XORQ       AX, AX
+	MOVQ       AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func sumProductLayeredWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·sumProductLayeredWrappedAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
-
-check:
-	VXORPS Z0, Z0, Z0
-	XORQ   R11, R11
-
-edge6:
-	MOVL      (DX)(R11*1), R12
-	VMOVUPS   (AX)(R12*4), Z1
-	KMOVQ     8(BX)(R11*2), K1
-	MOVL      (BX)(R11*2), R12
-	VMOVDQU32 (AX)(R12*4), K1, Z1
-	VSUBPS    (CX)(R11*8), Z1, Z1
-	VMOVUPS   Z1, (CX)(R11*8)
-	VXORPS    Z1, Z0, Z0
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z1, Z1
-	VMINPS    splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS   Z1, (R8)(R11*8)
-	ADDQ      $0x08, R11
-	CMPQ      R11, DI
-	JLT       edge6
-	XORQ      R11, R11
-
-edge7:
-	VMOVUPS     (R8)(R11*8), Z1
-	VMOVUPS     64(R8)(R11*8), Z2
-	VMOVUPS     128(R8)(R11*8), Z3
-	VMOVUPS     192(R8)(R11*8), Z4
-	VMOVUPS     256(R8)(R11*8), Z5
-	VMOVUPS     320(R8)(R11*8), Z6
-	VMOVAPS     Z1, Z7
-	VMOVAPS     Z2, Z8
-	VMOVAPS     Z3, Z9
-	VMOVAPS     Z4, Z10
-	VMOVAPS     Z5, Z11
-	VMOVAPS     Z6, Z12
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Z13
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z8
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z9
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z10
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z11
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z12
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z7, Z13
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z8, Z14
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z9, Z15
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z10, Z16
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z11, Z17
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z12, Z18
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z13, Z1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z14, Z2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z15, Z3
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z16, Z4
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z17, Z5
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z18, Z6
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z13
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z14
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z15
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z16
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z17
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z18
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VPSLLD      $0x17, Z7, Z1
-	VPSLLD      $0x17, Z8, Z2
-	VPSLLD      $0x17, Z9, Z3
-	VPSLLD      $0x17, Z10, Z4
-	VPSLLD      $0x17, Z11, Z5
-	VPSLLD      $0x17, Z12, Z6
-	VMULPS      Z13, Z1, Z1
-	VMULPS      Z14, Z2, Z2
-	VMULPS      Z15, Z3, Z3
-	VMULPS      Z16, Z4, Z4
-	VMULPS      Z17, Z5, Z5
-	VMULPS      Z18, Z6, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge7
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	XORQ        R13, R13
-
-edge8:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Z1, (R9)(R13*8)
-	VMOVUPS     Z2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge8
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	LEAQ        -8(DI), R11
-
-edge9:
-	VMOVUPS     (R9)(R11*8), Z3
-	VMOVUPS     (R10)(R11*8), Z4
-	VMULPS      Z3, Z2, Z5
-	VMULPS      Z4, Z1, Z6
-	VADDPS      Z5, Z6, Z5
-	VMOVUPS     Z5, (R9)(R11*8)
-	VMULPS      Z4, Z2, Z4
-	VMULPS      Z3, Z1, Z3
-	VADDPS      Z4, Z3, Z3
-	VMOVUPS     Z3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	SUBQ        $0x08, R11
-	JGE         edge9
-	XORQ        R11, R11
-
-edge10:
-	VMOVUPS     (R9)(R11*8), Z1
-	VMOVUPS     64(R9)(R11*8), Z2
-	VMOVUPS     128(R9)(R11*8), Z3
-	VMOVUPS     192(R9)(R11*8), Z4
-	VMOVUPS     256(R9)(R11*8), Z5
-	VMOVUPS     320(R9)(R11*8), Z6
-	VMOVUPS     (R10)(R11*8), Z7
-	VMOVUPS     64(R10)(R11*8), Z8
-	VMOVUPS     128(R10)(R11*8), Z9
-	VMOVUPS     192(R10)(R11*8), Z10
-	VMOVUPS     256(R10)(R11*8), Z11
-	VMOVUPS     320(R10)(R11*8), Z12
-	VPSUBD      Z1, Z7, Z13
-	VPSUBD      Z2, Z8, Z14
-	VPSUBD      Z3, Z9, Z15
-	VPSUBD      Z4, Z10, Z16
-	VPSUBD      Z5, Z11, Z17
-	VPSUBD      Z6, Z12, Z18
-	VPADDD      splat0040000000400000<>+0(SB), Z13, Z13
-	VPADDD      splat0040000000400000<>+0(SB), Z14, Z14
-	VPADDD      splat0040000000400000<>+0(SB), Z15, Z15
-	VPADDD      splat0040000000400000<>+0(SB), Z16, Z16
-	VPADDD      splat0040000000400000<>+0(SB), Z17, Z17
-	VPADDD      splat0040000000400000<>+0(SB), Z18, Z18
-	VANDPS      splatff800000ff800000<>+0(SB), Z13, Z13
-	VANDPS      splatff800000ff800000<>+0(SB), Z14, Z14
-	VANDPS      splatff800000ff800000<>+0(SB), Z15, Z15
-	VANDPS      splatff800000ff800000<>+0(SB), Z16, Z16
-	VANDPS      splatff800000ff800000<>+0(SB), Z17, Z17
-	VANDPS      splatff800000ff800000<>+0(SB), Z18, Z18
-	VPADDD      Z13, Z1, Z1
-	VPADDD      Z14, Z2, Z2
-	VPADDD      Z15, Z3, Z3
-	VPADDD      Z16, Z4, Z4
-	VPADDD      Z17, Z5, Z5
-	VPADDD      Z18, Z6, Z6
-	VADDPS      Z1, Z7, Z19
-	VADDPS      Z2, Z8, Z20
-	VADDPS      Z3, Z9, Z21
-	VADDPS      Z4, Z10, Z22
-	VADDPS      Z5, Z11, Z23
-	VADDPS      Z6, Z12, Z24
-	VSUBPS      Z1, Z7, Z1
-	VSUBPS      Z2, Z8, Z2
-	VSUBPS      Z3, Z9, Z3
-	VSUBPS      Z4, Z10, Z4
-	VSUBPS      Z5, Z11, Z5
-	VSUBPS      Z6, Z12, Z6
-	VDIVPS      Z19, Z1, Z1
-	VDIVPS      Z20, Z2, Z2
-	VDIVPS      Z21, Z3, Z3
-	VDIVPS      Z22, Z4, Z4
-	VDIVPS      Z23, Z5, Z5
-	VDIVPS      Z24, Z6, Z6
-	VMULPS      Z1, Z1, Z7
-	VMULPS      Z2, Z2, Z8
-	VMULPS      Z3, Z3, Z9
-	VMULPS      Z4, Z4, Z10
-	VMULPS      Z5, Z5, Z11
-	VMULPS      Z6, Z6, Z12
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z19
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z20
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z21
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z22
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z23
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z24
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat4000000040000000<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMULPS      Z1, Z19, Z1
-	VMULPS      Z2, Z20, Z2
-	VMULPS      Z3, Z21, Z3
-	VMULPS      Z4, Z22, Z4
-	VMULPS      Z5, Z23, Z5
-	VMULPS      Z6, Z24, Z6
-	VCVTDQ2PS   Z13, Z7
-	VCVTDQ2PS   Z14, Z8
-	VCVTDQ2PS   Z15, Z9
-	VCVTDQ2PS   Z16, Z10
-	VCVTDQ2PS   Z17, Z11
-	VCVTDQ2PS   Z18, Z12
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z7, Z1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z8, Z2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z9, Z3
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z10, Z4
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z11, Z5
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z12, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge10
-	XORQ        R11, R11
-
-edge11:
-	VMOVUPS (R8)(R11*8), Z1
-	VMAXPS  splat0000000000000000<>+0(SB), Z1, Z1
-	VMINPS  splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS (CX)(R11*8), Z2
-	VXORPS  Z2, Z0, Z3
-	VANDPS  splat8000000080000000<>+0(SB), Z3, Z3
-	VXORPS  Z1, Z3, Z1
-	VMOVUPS Z1, (CX)(R11*8)
-	VADDPS  Z1, Z2, Z1
-	MOVL    4(DX)(R11*1), R12
-	VMOVUPS Z1, (AX)(R12*4)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge11
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-// func minSumFloodingWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·minSumFloodingWrappedAVX512(SB), NOSPLIT, $0-64
+// func minSumLayeredWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
+TEXT ·minSumLayeredWrappedAVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
-	VXORPS       Z0, Z0, Z0
-	VBROADCASTSS (R8), Z1
-	VBROADCASTSS 4(R8), Z2
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSS (DX), Z0
+	VBROADCASTSS 4(DX), Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z4
+	XORQ         DX, DX
+
+edge5:
+	MOVL       128(BX)(DX*1), R9
+	PREFETCHT0 63(AX)(R9*4)
+	MOVL       (BX)(DX*1), R9
+	VMOVUPS    (AX)(R9*4), Z5
+	KMOVQ      8(SI)(DX*2), K1
+	MOVL       (SI)(DX*2), R9
+	VMOVDQU32  (AX)(R9*4), K1, Z5
+	VSUBPS     (CX)(DX*8), Z5, Z5
+	VMOVUPS    Z5, (CX)(DX*8)
+	VXORPS     Z5, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z5, Z5
+	VMAXPS     Z5, Z3, Z6
+	VMINPS     Z6, Z4, Z4
+	VMINPS     Z5, Z3, Z3
+	ADDQ       $0x08, DX
+	CMPQ       DX, R8
+	JLT        edge5
 
 check:
-	VXORPS  Z3, Z3, Z3
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z4
-	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z5
-	XORQ    R8, R8
+	VMOVAPS Z3, Z5
+	VMULPS  Z0, Z3, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z6
+	VXORPS  Z3, Z6, Z3
+	VMOVAPS Z3, Z6
+	VMULPS  Z0, Z4, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z2
+	VXORPS  Z3, Z2, Z2
+	VMOVAPS Z2, Z7
+	VXORPS  Z2, Z2, Z2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVAPS Z3, Z4
+	DECQ    DI
+	JZ      last
+	ADDQ    R8, BX
+	LEAQ    (SI)(R8*2), SI
+	LEAQ    (CX)(R8*8), CX
+	XORQ    DX, DX
+	XORQ    R9, R9
 
-edge12:
-	MOVL      (DX)(R8*1), R9
-	VMOVUPS   (AX)(R9*4), Z6
-	KMOVQ     8(BX)(R8*2), K1
-	MOVL      (BX)(R8*2), R9
-	VMOVDQU32 (AX)(R9*4), K1, Z6
-	VSUBPS    (CX)(R8*8), Z6, Z6
-	VMOVUPS   Z6, (CX)(R8*8)
-	VXORPS    Z6, Z3, Z3
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z6, Z6
-	VMAXPS    Z6, Z4, Z8
-	VMINPS    Z8, Z5, Z5
-	VMINPS    Z6, Z4, Z4
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge12
-	VMULPS    Z1, Z4, Z6
-	VSUBPS    Z2, Z6, Z6
-	VMAXPS    Z0, Z6, Z6
-	VMULPS    Z1, Z5, Z5
-	VSUBPS    Z2, Z5, Z5
-	VMAXPS    Z0, Z5, Z5
-	XORQ      R8, R8
+edge6:
+	MOVL       128(BX)(R9*1), R10
+	PREFETCHT0 63(AX)(R10*4)
+	MOVL       (BX)(R9*1), R10
+	VMOVUPS    (AX)(R10*4), Z8
+	KMOVQ      8(SI)(R9*2), K1
+	MOVL       (SI)(R9*2), R10
+	VMOVDQU32  (AX)(R10*4), K1, Z8
+	VSUBPS     (CX)(R9*8), Z8, Z8
+	VMOVUPS    Z8, (CX)(R9*8)
+	VXORPS     Z8, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z8
+	VMAXPS     Z8, Z3, Z11
+	VMINPS     Z11, Z4, Z4
+	VMINPS     Z8, Z3, Z3
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Z8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z11
+	VPCMPEQD   Z11, Z5, K1
+	VPBLENDMD  Z7, Z6, K1, Z9
+	VANDPS     splat8000000080000000<>+0(SB), Z8, Z11
+	VXORPS     Z9, Z11, Z11
+	VMOVUPS    Z11, (CX)(DX*8)
+	VADDPS     Z11, Z8, Z8
+	MOVL       4(BX)(DX*1), R10
+	VMOVUPS    Z8, (AX)(R10*4)
+	ADDQ       $0x08, R9
+	CMPQ       R9, R8
+	JLT        edge6
+	JMP        check
 
-edge13:
-	VMOVUPS   (CX)(R8*8), Z8
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z8, Z9
-	VPCMPEQD  Z9, Z4, K1
-	VPBLENDMD Z5, Z6, K1, Z7
-	VXORPS    Z8, Z3, Z8
-	VANDPS    splat8000000080000000<>+0(SB), Z8, Z8
-	VXORPS    Z7, Z8, Z8
-	VMOVUPS   Z8, (CX)(R8*8)
-	ADDQ      $0x08, R8
-	CMPQ      R8, DI
-	JLT       edge13
-	ADDQ      DI, DX
-	LEAQ      (BX)(DI*2), BX
-	LEAQ      (CX)(DI*8), CX
-	DECQ      SI
-	JNZ       check
+last:
+	LEAQ -8(R8), DX
+
+edge7:
+	VMOVUPS   (CX)(DX*8), Z0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Z0, Z1
+	VPCMPEQD  Z1, Z5, K1
+	VPBLENDMD Z7, Z6, K1, Z10
+	VANDPS    splat8000000080000000<>+0(SB), Z0, Z1
+	VXORPS    Z10, Z1, Z1
+	VMOVUPS   Z1, (CX)(DX*8)
+	VADDPS    Z1, Z0, Z0
+	MOVL      4(BX)(DX*1), SI
+	VMOVUPS   Z0, (AX)(SI*4)
+	SUBQ      $0x08, DX
+	JGE       edge7
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-// func sumProductFloodingWrappedAVX512(arena *float32, messages *float32, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·sumProductFloodingWrappedAVX512(SB), NOSPLIT, $0-64
-	MOVQ arena+0(FP), AX
-	MOVQ messages+8(FP), CX
-	MOVQ edges+16(FP), DX
-	MOVQ wraps+24(FP), BX
-	MOVQ checks+32(FP), SI
-	MOVQ degree+40(FP), DI
-	MOVQ params+48(FP), R8
-	SHLQ $0x03, DI
-	LEAQ 64(R8), R8
-	LEAQ 320(R8)(DI*8), R9
-	LEAQ 320(R9)(DI*8), R10
+// func sumProductLayeredWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
+TEXT ·sumProductLayeredWrappedAVX512(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSS 16(DX), Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z6
+	VPSLLVD      Z1, Z6, Z6
+	VPSRLD       $0x01, Z6, Z6
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z6, Z6
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z7
+	VPSLLVD      Z0, Z7, Z7
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z8
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z9
+	VMOVUPS      splat0000007800000078<>+0(SB), Z10
+	VPSLLVD      Z0, Z10, Z0
+	VXORPS       Z10, Z10, Z10
+	VPSUBD       Z0, Z10, Z10
+	VMOVUPS      splat4000000040000000<>+0(SB), Z11
+	VMOVUPS      splat8000000080000000<>+0(SB), Z12
+	VMOVUPS      splat7fffffff7fffffff<>+0(SB), Z13
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, R8, R9
+	ADDQ         DX, R9
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Z14
+	VXORPS       Z15, Z15, Z15
+	XORQ         R10, R10
+
+edge8:
+	MOVL         128(BX)(R10*1), R11
+	PREFETCHT0   63(AX)(R11*4)
+	VMOVUPS      (CX)(R10*8), Z16
+	MOVL         (BX)(R10*1), R11
+	VMOVUPS      (AX)(R11*4), Z17
+	KMOVQ        8(SI)(R10*2), K1
+	MOVL         (SI)(R10*2), R11
+	VMOVDQU32    (AX)(R11*4), K1, Z17
+	VPMAXSD      Z10, Z17, Z17
+	VPMINSD      Z0, Z17, Z17
+	VPSLLVD      Z1, Z17, Z17
+	VPADDD       Z8, Z17, Z17
+	VPSUBD       Z16, Z17, Z18
+	VADDPS       Z16, Z17, Z19
+	VPMINSD      Z16, Z17, Z16
+	VDIVPS       Z19, Z16, Z16
+	VXORPS       Z18, Z15, Z15
+	VMOVUPS      Z16, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z18
+	VMOVUPS      Z18, 64(DX)
+	VMOVAPS      Z8, Z17
+	VFNMADD231PS Z11, Z16, Z17
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z16, Z14, Z14
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R10
+	CMPQ         R10, R8
+	JLT          edge8
 
 check:
-	VXORPS Z0, Z0, Z0
-	XORQ   R11, R11
+	XCHGQ   DX, R9
+	VMOVAPS Z15, Z17
+	VXORPS  Z15, Z15, Z15
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Z14
+	VMOVAPS Z14, Z16
+	DECQ    DI
+	JZ      last
+	ADDQ    R8, BX
+	LEAQ    (SI)(R8*2), SI
+	LEAQ    (CX)(R8*8), CX
+	XORQ    R10, R10
+	XORQ    R11, R11
+
+edge9:
+	MOVL         128(BX)(R11*1), R12
+	PREFETCHT0   63(AX)(R12*4)
+	VMOVUPS      (CX)(R11*8), Z18
+	MOVL         (BX)(R11*1), R12
+	VMOVUPS      (AX)(R12*4), Z19
+	KMOVQ        8(SI)(R11*2), K1
+	MOVL         (SI)(R11*2), R12
+	VMOVDQU32    (AX)(R12*4), K1, Z19
+	VPMAXSD      Z10, Z19, Z19
+	VPMINSD      Z0, Z19, Z19
+	VPSLLVD      Z1, Z19, Z19
+	VPADDD       Z8, Z19, Z19
+	VPSUBD       Z18, Z19, Z20
+	VADDPS       Z18, Z19, Z21
+	VPMINSD      Z18, Z19, Z18
+	VDIVPS       Z21, Z18, Z18
+	VXORPS       Z20, Z15, Z15
+	VMOVUPS      Z18, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z20
+	VMOVUPS      Z20, 64(DX)
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z18, Z19
+	VMULPS       Z14, Z19, Z14
+	VADDPS       Z18, Z14, Z14
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R10
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Z18
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z16, Z19
+	VANDPS       Z13, Z18, Z20
+	VMULPS       Z19, Z20, Z20
+	VADDPS       Z16, Z20, Z20
+	VMULPS       (R9), Z19, Z19
+	VADDPS       Z19, Z16, Z16
+	VSUBPS       Z20, Z8, Z19
+	VXORPS       Z18, Z17, Z18
+	VPMOVD2M     Z18, K1
+	VPBLENDMD    Z19, Z20, K1, Z2
+	VPBLENDMD    Z20, Z19, K1, Z3
+	VDIVPS       Z2, Z3, Z18
+	VDIVPS       (CX)(R10*8), Z18, Z19
+	VMOVUPS      Z18, (CX)(R10*8)
+	MOVQ         (BX)(R10*1), R12
+	MOVL         R12, R13
+	SHRQ         $0x20, R12
+	VMOVUPS      (AX)(R13*4), Z18
+	KMOVQ        8(SI)(R10*2), K1
+	MOVL         (SI)(R10*2), R13
+	VMOVDQU32    (AX)(R13*4), K1, Z18
+	VANDPS       Z7, Z18, Z20
+	VPSLLVD      Z1, Z18, Z18
+	VPTERNLOGD   $0xea, Z8, Z9, Z18
+	VMULPS       Z19, Z18, Z18
+	VPADDD       Z6, Z18, Z18
+	VPSRAVD      Z1, Z18, Z18
+	VPADDD       Z20, Z18, Z18
+	VMOVUPS      Z18, (AX)(R12*4)
+	ADDQ         $0x08, R11
+	CMPQ         R11, R8
+	JLT          edge9
+	JMP          check
+
+last:
+	LEAQ -8(R8), DX
+
+edge10:
+	SUBQ         $0x00000080, R9
+	VMOVUPS      64(R9), Z0
+	VMOVAPS      Z8, Z2
+	VFNMADD231PS Z11, Z16, Z2
+	VANDPS       Z13, Z0, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       Z16, Z3, Z3
+	VMULPS       (R9), Z2, Z2
+	VADDPS       Z2, Z16, Z16
+	VSUBPS       Z3, Z8, Z2
+	VXORPS       Z0, Z17, Z0
+	VPMOVD2M     Z0, K1
+	VPBLENDMD    Z2, Z3, K1, Z4
+	VPBLENDMD    Z3, Z2, K1, Z5
+	VDIVPS       Z4, Z5, Z0
+	VDIVPS       (CX)(DX*8), Z0, Z2
+	VMOVUPS      Z0, (CX)(DX*8)
+	MOVQ         (BX)(DX*1), DI
+	MOVL         DI, R8
+	SHRQ         $0x20, DI
+	VMOVUPS      (AX)(R8*4), Z0
+	KMOVQ        8(SI)(DX*2), K1
+	MOVL         (SI)(DX*2), R8
+	VMOVDQU32    (AX)(R8*4), K1, Z0
+	VANDPS       Z7, Z0, Z3
+	VPSLLVD      Z1, Z0, Z0
+	VPTERNLOGD   $0xea, Z8, Z9, Z0
+	VMULPS       Z2, Z0, Z0
+	VPADDD       Z6, Z0, Z0
+	VPSRAVD      Z1, Z0, Z0
+	VPADDD       Z3, Z0, Z0
+	VMOVUPS      Z0, (AX)(DI*4)
+	SUBQ         $0x08, DX
+	JGE          edge10
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func minSumFloodingWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
+TEXT ·minSumFloodingWrappedAVX512(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	MOVQ         inputs+32(FP), R9
+	MOVQ         inputWraps+40(FP), R10
+	VBROADCASTSS (DX), Z0
+	VBROADCASTSS 4(DX), Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVUPS      splat7149f2ca7149f2ca<>+0(SB), Z4
+	XORQ         DX, DX
+
+edge11:
+	MOVL       128(R9)(DX*1), R11
+	PREFETCHT0 63(AX)(R11*4)
+	MOVL       128(BX)(DX*1), R11
+	PREFETCHT0 63(AX)(R11*4)
+	MOVL       (R9)(DX*1), R11
+	VMOVUPS    (AX)(R11*4), Z5
+	KMOVQ      8(R10)(DX*2), K1
+	MOVL       (R10)(DX*2), R11
+	VMOVDQU32  (AX)(R11*4), K1, Z5
+	VSUBPS     (CX)(DX*8), Z5, Z5
+	VMOVUPS    Z5, (CX)(DX*8)
+	VXORPS     Z5, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z5, Z5
+	VMAXPS     Z5, Z3, Z6
+	VMINPS     Z6, Z4, Z4
+	VMINPS     Z5, Z3, Z3
+	ADDQ       $0x08, DX
+	CMPQ       DX, R8
+	JLT        edge11
+
+check:
+	VMOVAPS Z3, Z5
+	VMULPS  Z0, Z3, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z6
+	VXORPS  Z3, Z6, Z3
+	VMOVAPS Z3, Z6
+	VMULPS  Z0, Z4, Z3
+	VSUBPS  Z1, Z3, Z3
+	VMAXPS  splat0000000000000000<>+0(SB), Z3, Z3
+	VANDPS  splat8000000080000000<>+0(SB), Z2, Z2
+	VXORPS  Z3, Z2, Z2
+	VMOVAPS Z2, Z7
+	VXORPS  Z2, Z2, Z2
+	VMOVUPS splat7149f2ca7149f2ca<>+0(SB), Z3
+	VMOVAPS Z3, Z4
+	DECQ    DI
+	JZ      last
+	ADDQ    R8, BX
+	LEAQ    (SI)(R8*2), SI
+	ADDQ    R8, R9
+	LEAQ    (R10)(R8*2), R10
+	LEAQ    (CX)(R8*8), CX
+	XORQ    DX, DX
+	XORQ    R11, R11
+
+edge12:
+	MOVL       128(R9)(R11*1), R12
+	PREFETCHT0 63(AX)(R12*4)
+	MOVL       128(BX)(R11*1), R12
+	PREFETCHT0 63(AX)(R12*4)
+	MOVL       (R9)(R11*1), R12
+	VMOVUPS    (AX)(R12*4), Z8
+	KMOVQ      8(R10)(R11*2), K1
+	MOVL       (R10)(R11*2), R12
+	VMOVDQU32  (AX)(R12*4), K1, Z8
+	VSUBPS     (CX)(R11*8), Z8, Z8
+	VMOVUPS    Z8, (CX)(R11*8)
+	VXORPS     Z8, Z2, Z2
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z8
+	VMAXPS     Z8, Z3, Z11
+	VMINPS     Z11, Z4, Z4
+	VMINPS     Z8, Z3, Z3
+	SUBQ       $0x08, DX
+	VMOVUPS    (CX)(DX*8), Z8
+	VANDPS     splat7fffffff7fffffff<>+0(SB), Z8, Z11
+	VPCMPEQD   Z11, Z5, K1
+	VPBLENDMD  Z7, Z6, K1, Z9
+	VANDPS     splat8000000080000000<>+0(SB), Z8, Z8
+	VXORPS     Z9, Z8, Z8
+	VMOVUPS    Z8, (CX)(DX*8)
+	MOVL       (BX)(DX*1), R12
+	VMOVUPS    (AX)(R12*4), Z11
+	KMOVQ      8(SI)(DX*2), K1
+	MOVL       (SI)(DX*2), R12
+	VMOVDQU32  (AX)(R12*4), K1, Z11
+	VADDPS     Z8, Z11, Z8
+	MOVL       4(BX)(DX*1), R12
+	VMOVUPS    Z8, (AX)(R12*4)
+	ADDQ       $0x08, R11
+	CMPQ       R11, R8
+	JLT        edge12
+	JMP        check
+
+last:
+	LEAQ -8(R8), DX
+
+edge13:
+	VMOVUPS   (CX)(DX*8), Z0
+	VANDPS    splat7fffffff7fffffff<>+0(SB), Z0, Z1
+	VPCMPEQD  Z1, Z5, K1
+	VPBLENDMD Z7, Z6, K1, Z10
+	VANDPS    splat8000000080000000<>+0(SB), Z0, Z0
+	VXORPS    Z10, Z0, Z0
+	VMOVUPS   Z0, (CX)(DX*8)
+	MOVL      (BX)(DX*1), DI
+	VMOVUPS   (AX)(DI*4), Z1
+	KMOVQ     8(SI)(DX*2), K1
+	MOVL      (SI)(DX*2), DI
+	VMOVDQU32 (AX)(DI*4), K1, Z1
+	VADDPS    Z0, Z1, Z0
+	MOVL      4(BX)(DX*1), DI
+	VMOVUPS   Z0, (AX)(DI*4)
+	SUBQ      $0x08, DX
+	JGE       edge13
+	XORQ      AX, AX
+	MOVQ      AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func sumProductFloodingWrappedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
+TEXT ·sumProductFloodingWrappedAVX512(SB), NOSPLIT, $0-80
+	MOVQ         arena+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
+	MOVQ         inputs+32(FP), R9
+	MOVQ         inputWraps+40(FP), R10
+	VBROADCASTSS 16(DX), Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z6
+	VPSLLVD      Z1, Z6, Z6
+	VPSRLD       $0x01, Z6, Z6
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z6, Z6
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z7
+	VPSLLVD      Z0, Z7, Z7
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z8
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z9
+	VMOVUPS      splat0000007800000078<>+0(SB), Z10
+	VPSLLVD      Z0, Z10, Z0
+	VXORPS       Z10, Z10, Z10
+	VPSUBD       Z0, Z10, Z10
+	VMOVUPS      splat4000000040000000<>+0(SB), Z11
+	VMOVUPS      splat8000000080000000<>+0(SB), Z12
+	VMOVUPS      splat7fffffff7fffffff<>+0(SB), Z13
+	LEAQ         64(DX), DX
+	IMUL3Q       $0x10, R8, R11
+	ADDQ         DX, R11
+	VMOVUPS      splat221cbc93221cbc93<>+0(SB), Z14
+	VXORPS       Z15, Z15, Z15
+	XORQ         R12, R12
 
 edge14:
-	MOVL      (DX)(R11*1), R12
-	VMOVUPS   (AX)(R12*4), Z1
-	KMOVQ     8(BX)(R11*2), K1
-	MOVL      (BX)(R11*2), R12
-	VMOVDQU32 (AX)(R12*4), K1, Z1
-	VSUBPS    (CX)(R11*8), Z1, Z1
-	VMOVUPS   Z1, (CX)(R11*8)
-	VXORPS    Z1, Z0, Z0
-	VANDPS    splat7fffffff7fffffff<>+0(SB), Z1, Z1
-	VMINPS    splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS   Z1, (R8)(R11*8)
-	ADDQ      $0x08, R11
-	CMPQ      R11, DI
-	JLT       edge14
-	XORQ      R11, R11
+	MOVL         128(R9)(R12*1), R13
+	PREFETCHT0   63(AX)(R13*4)
+	MOVL         128(BX)(R12*1), R13
+	PREFETCHT0   63(AX)(R13*4)
+	VMOVUPS      (CX)(R12*8), Z16
+	MOVL         (R9)(R12*1), R13
+	VMOVUPS      (AX)(R13*4), Z17
+	KMOVQ        8(R10)(R12*2), K1
+	MOVL         (R10)(R12*2), R13
+	VMOVDQU32    (AX)(R13*4), K1, Z17
+	VPMAXSD      Z10, Z17, Z17
+	VPMINSD      Z0, Z17, Z17
+	VPSLLVD      Z1, Z17, Z17
+	VPADDD       Z8, Z17, Z17
+	VPSUBD       Z16, Z17, Z18
+	VADDPS       Z16, Z17, Z19
+	VPMINSD      Z16, Z17, Z16
+	VDIVPS       Z19, Z16, Z16
+	VXORPS       Z18, Z15, Z15
+	VMOVUPS      Z16, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z18
+	VMOVUPS      Z18, 64(DX)
+	VMOVAPS      Z8, Z17
+	VFNMADD231PS Z11, Z16, Z17
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z16, Z14, Z14
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x08, R12
+	CMPQ         R12, R8
+	JLT          edge14
+
+check:
+	XCHGQ   DX, R11
+	VMOVAPS Z15, Z17
+	VXORPS  Z15, Z15, Z15
+	VMOVUPS splat221cbc93221cbc93<>+0(SB), Z14
+	VMOVAPS Z14, Z16
+	DECQ    DI
+	JZ      last
+	ADDQ    R8, BX
+	LEAQ    (SI)(R8*2), SI
+	ADDQ    R8, R9
+	LEAQ    (R10)(R8*2), R10
+	LEAQ    (CX)(R8*8), CX
+	XORQ    R12, R12
+	XORQ    R13, R13
 
 edge15:
-	VMOVUPS     (R8)(R11*8), Z1
-	VMOVUPS     64(R8)(R11*8), Z2
-	VMOVUPS     128(R8)(R11*8), Z3
-	VMOVUPS     192(R8)(R11*8), Z4
-	VMOVUPS     256(R8)(R11*8), Z5
-	VMOVUPS     320(R8)(R11*8), Z6
-	VMOVAPS     Z1, Z7
-	VMOVAPS     Z2, Z8
-	VMOVAPS     Z3, Z9
-	VMOVAPS     Z4, Z10
-	VMOVAPS     Z5, Z11
-	VMOVAPS     Z6, Z12
-	VMOVUPS     splat4b40007f4b40007f<>+0(SB), Z13
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z7
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z8
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z9
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z10
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z11
-	VFMADD132PS splatbfb8aa3bbfb8aa3b<>+0(SB), Z13, Z12
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z7, Z13
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z8, Z14
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z9, Z15
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z10, Z16
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z11, Z17
-	VSUBPS      splat4b40007f4b40007f<>+0(SB), Z12, Z18
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z13, Z1
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z14, Z2
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z15, Z3
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z16, Z4
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z17, Z5
-	VFMADD231PS splat3f3172183f317218<>+0(SB), Z18, Z6
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z13
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z14
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z15
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z16
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z17
-	VMOVUPS     splat3ab60b613ab60b61<>+0(SB), Z18
-	VMOVUPS     splatbc088889bc088889<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3d2aaaab3d2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbe2aaaabbe2aaaab<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f0000003f000000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splatbf800000bf800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z19
-	VFMADD213PS Z19, Z1, Z13
-	VFMADD213PS Z19, Z2, Z14
-	VFMADD213PS Z19, Z3, Z15
-	VFMADD213PS Z19, Z4, Z16
-	VFMADD213PS Z19, Z5, Z17
-	VFMADD213PS Z19, Z6, Z18
-	VPSLLD      $0x17, Z7, Z1
-	VPSLLD      $0x17, Z8, Z2
-	VPSLLD      $0x17, Z9, Z3
-	VPSLLD      $0x17, Z10, Z4
-	VPSLLD      $0x17, Z11, Z5
-	VPSLLD      $0x17, Z12, Z6
-	VMULPS      Z13, Z1, Z1
-	VMULPS      Z14, Z2, Z2
-	VMULPS      Z15, Z3, Z3
-	VMULPS      Z16, Z4, Z4
-	VMULPS      Z17, Z5, Z5
-	VMULPS      Z18, Z6, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge15
-	LEAQ        (CX)(DI*8), R12
-	LEAQ        (DX)(DI*1), R11
-	CMPQ        SI, $0x01
-	CMOVQEQ     DX, R11
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	XORQ        R13, R13
+	MOVL         128(R9)(R13*1), R14
+	PREFETCHT0   63(AX)(R14*4)
+	MOVL         128(BX)(R13*1), R14
+	PREFETCHT0   63(AX)(R14*4)
+	VMOVUPS      (CX)(R13*8), Z18
+	MOVL         (R9)(R13*1), R14
+	VMOVUPS      (AX)(R14*4), Z19
+	KMOVQ        8(R10)(R13*2), K1
+	MOVL         (R10)(R13*2), R14
+	VMOVDQU32    (AX)(R14*4), K1, Z19
+	VPMAXSD      Z10, Z19, Z19
+	VPMINSD      Z0, Z19, Z19
+	VPSLLVD      Z1, Z19, Z19
+	VPADDD       Z8, Z19, Z19
+	VPSUBD       Z18, Z19, Z20
+	VADDPS       Z18, Z19, Z21
+	VPMINSD      Z18, Z19, Z18
+	VDIVPS       Z21, Z18, Z18
+	VXORPS       Z20, Z15, Z15
+	VMOVUPS      Z18, (DX)
+	VPTERNLOGD   $0xea, Z14, Z12, Z20
+	VMOVUPS      Z20, 64(DX)
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z18, Z19
+	VMULPS       Z14, Z19, Z14
+	VADDPS       Z18, Z14, Z14
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x08, R12
+	SUBQ         $0x00000080, R11
+	VMOVUPS      64(R11), Z18
+	VMOVAPS      Z8, Z19
+	VFNMADD231PS Z11, Z16, Z19
+	VANDPS       Z13, Z18, Z20
+	VMULPS       Z19, Z20, Z20
+	VADDPS       Z16, Z20, Z20
+	VMULPS       (R11), Z19, Z19
+	VADDPS       Z19, Z16, Z16
+	VSUBPS       Z20, Z8, Z19
+	VXORPS       Z18, Z17, Z18
+	VPMOVD2M     Z18, K1
+	VPBLENDMD    Z19, Z20, K1, Z2
+	VPBLENDMD    Z20, Z19, K1, Z3
+	VDIVPS       Z2, Z3, Z18
+	VMOVUPS      Z18, (CX)(R12*8)
+	MOVQ         (BX)(R12*1), R14
+	MOVL         R14, R15
+	SHRQ         $0x20, R14
+	VMOVUPS      (AX)(R15*4), Z19
+	KMOVQ        8(SI)(R12*2), K1
+	MOVL         (SI)(R12*2), R15
+	VMOVDQU32    (AX)(R15*4), K1, Z19
+	VANDPS       Z7, Z19, Z20
+	VPSLLVD      Z1, Z19, Z19
+	VPTERNLOGD   $0xea, Z8, Z9, Z19
+	VMULPS       Z18, Z19, Z18
+	VPADDD       Z6, Z18, Z18
+	VPSRAVD      Z1, Z18, Z18
+	VPADDD       Z20, Z18, Z18
+	VMOVUPS      Z18, (AX)(R14*4)
+	ADDQ         $0x08, R13
+	CMPQ         R13, R8
+	JLT          edge15
+	JMP          check
+
+last:
+	LEAQ -8(R8), DX
 
 edge16:
-	PREFETCHT0  (R12)(R13*8)
-	MOVL        (R11)(R13*1), R14
-	PREFETCHT0  (AX)(R14*4)
-	VMOVUPS     Z1, (R9)(R13*8)
-	VMOVUPS     Z2, (R10)(R13*8)
-	VMOVUPS     (R8)(R13*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	ADDQ        $0x08, R13
-	CMPQ        R13, DI
-	JLT         edge16
-	VXORPS      Z1, Z1, Z1
-	VMOVUPS     splat3f8000003f800000<>+0(SB), Z2
-	LEAQ        -8(DI), R11
-
-edge17:
-	VMOVUPS     (R9)(R11*8), Z3
-	VMOVUPS     (R10)(R11*8), Z4
-	VMULPS      Z3, Z2, Z5
-	VMULPS      Z4, Z1, Z6
-	VADDPS      Z5, Z6, Z5
-	VMOVUPS     Z5, (R9)(R11*8)
-	VMULPS      Z4, Z2, Z4
-	VMULPS      Z3, Z1, Z3
-	VADDPS      Z4, Z3, Z3
-	VMOVUPS     Z3, (R10)(R11*8)
-	VMOVUPS     (R8)(R11*8), Z3
-	VMOVAPS     Z1, Z4
-	VFMADD231PS Z3, Z2, Z1
-	VFMADD231PS Z3, Z4, Z2
-	SUBQ        $0x08, R11
-	JGE         edge17
-	XORQ        R11, R11
-
-edge18:
-	VMOVUPS     (R9)(R11*8), Z1
-	VMOVUPS     64(R9)(R11*8), Z2
-	VMOVUPS     128(R9)(R11*8), Z3
-	VMOVUPS     192(R9)(R11*8), Z4
-	VMOVUPS     256(R9)(R11*8), Z5
-	VMOVUPS     320(R9)(R11*8), Z6
-	VMOVUPS     (R10)(R11*8), Z7
-	VMOVUPS     64(R10)(R11*8), Z8
-	VMOVUPS     128(R10)(R11*8), Z9
-	VMOVUPS     192(R10)(R11*8), Z10
-	VMOVUPS     256(R10)(R11*8), Z11
-	VMOVUPS     320(R10)(R11*8), Z12
-	VPSUBD      Z1, Z7, Z13
-	VPSUBD      Z2, Z8, Z14
-	VPSUBD      Z3, Z9, Z15
-	VPSUBD      Z4, Z10, Z16
-	VPSUBD      Z5, Z11, Z17
-	VPSUBD      Z6, Z12, Z18
-	VPADDD      splat0040000000400000<>+0(SB), Z13, Z13
-	VPADDD      splat0040000000400000<>+0(SB), Z14, Z14
-	VPADDD      splat0040000000400000<>+0(SB), Z15, Z15
-	VPADDD      splat0040000000400000<>+0(SB), Z16, Z16
-	VPADDD      splat0040000000400000<>+0(SB), Z17, Z17
-	VPADDD      splat0040000000400000<>+0(SB), Z18, Z18
-	VANDPS      splatff800000ff800000<>+0(SB), Z13, Z13
-	VANDPS      splatff800000ff800000<>+0(SB), Z14, Z14
-	VANDPS      splatff800000ff800000<>+0(SB), Z15, Z15
-	VANDPS      splatff800000ff800000<>+0(SB), Z16, Z16
-	VANDPS      splatff800000ff800000<>+0(SB), Z17, Z17
-	VANDPS      splatff800000ff800000<>+0(SB), Z18, Z18
-	VPADDD      Z13, Z1, Z1
-	VPADDD      Z14, Z2, Z2
-	VPADDD      Z15, Z3, Z3
-	VPADDD      Z16, Z4, Z4
-	VPADDD      Z17, Z5, Z5
-	VPADDD      Z18, Z6, Z6
-	VADDPS      Z1, Z7, Z19
-	VADDPS      Z2, Z8, Z20
-	VADDPS      Z3, Z9, Z21
-	VADDPS      Z4, Z10, Z22
-	VADDPS      Z5, Z11, Z23
-	VADDPS      Z6, Z12, Z24
-	VSUBPS      Z1, Z7, Z1
-	VSUBPS      Z2, Z8, Z2
-	VSUBPS      Z3, Z9, Z3
-	VSUBPS      Z4, Z10, Z4
-	VSUBPS      Z5, Z11, Z5
-	VSUBPS      Z6, Z12, Z6
-	VDIVPS      Z19, Z1, Z1
-	VDIVPS      Z20, Z2, Z2
-	VDIVPS      Z21, Z3, Z3
-	VDIVPS      Z22, Z4, Z4
-	VDIVPS      Z23, Z5, Z5
-	VDIVPS      Z24, Z6, Z6
-	VMULPS      Z1, Z1, Z7
-	VMULPS      Z2, Z2, Z8
-	VMULPS      Z3, Z3, Z9
-	VMULPS      Z4, Z4, Z10
-	VMULPS      Z5, Z5, Z11
-	VMULPS      Z6, Z6, Z12
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z19
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z20
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z21
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z22
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z23
-	VMOVUPS     splat3e9249253e924925<>+0(SB), Z24
-	VMOVUPS     splat3ecccccd3ecccccd<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat3f2aaaab3f2aaaab<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMOVUPS     splat4000000040000000<>+0(SB), Z25
-	VFMADD213PS Z25, Z7, Z19
-	VFMADD213PS Z25, Z8, Z20
-	VFMADD213PS Z25, Z9, Z21
-	VFMADD213PS Z25, Z10, Z22
-	VFMADD213PS Z25, Z11, Z23
-	VFMADD213PS Z25, Z12, Z24
-	VMULPS      Z1, Z19, Z1
-	VMULPS      Z2, Z20, Z2
-	VMULPS      Z3, Z21, Z3
-	VMULPS      Z4, Z22, Z4
-	VMULPS      Z5, Z23, Z5
-	VMULPS      Z6, Z24, Z6
-	VCVTDQ2PS   Z13, Z7
-	VCVTDQ2PS   Z14, Z8
-	VCVTDQ2PS   Z15, Z9
-	VCVTDQ2PS   Z16, Z10
-	VCVTDQ2PS   Z17, Z11
-	VCVTDQ2PS   Z18, Z12
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z7, Z1
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z8, Z2
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z9, Z3
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z10, Z4
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z11, Z5
-	VFMADD231PS splat33b1721833b17218<>+0(SB), Z12, Z6
-	VMOVUPS     Z1, (R8)(R11*8)
-	VMOVUPS     Z2, 64(R8)(R11*8)
-	VMOVUPS     Z3, 128(R8)(R11*8)
-	VMOVUPS     Z4, 192(R8)(R11*8)
-	VMOVUPS     Z5, 256(R8)(R11*8)
-	VMOVUPS     Z6, 320(R8)(R11*8)
-	ADDQ        $0x30, R11
-	CMPQ        R11, DI
-	JLT         edge18
-	XORQ        R11, R11
-
-edge19:
-	VMOVUPS (R8)(R11*8), Z1
-	VMAXPS  splat0000000000000000<>+0(SB), Z1, Z1
-	VMINPS  splat4220000042200000<>+0(SB), Z1, Z1
-	VMOVUPS (CX)(R11*8), Z2
-	VXORPS  Z2, Z0, Z2
-	VANDPS  splat8000000080000000<>+0(SB), Z2, Z2
-	VXORPS  Z1, Z2, Z1
-	VMOVUPS Z1, (CX)(R11*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, DI
-	JLT     edge19
-	ADDQ    DI, DX
-	LEAQ    (BX)(DI*2), BX
-	LEAQ    (CX)(DI*8), CX
-	DECQ    SI
-	JNZ     check
-	XORQ    AX, AX
-	MOVQ    AX, ret+56(FP)
+	SUBQ         $0x00000080, R11
+	VMOVUPS      64(R11), Z0
+	VMOVAPS      Z8, Z2
+	VFNMADD231PS Z11, Z16, Z2
+	VANDPS       Z13, Z0, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       Z16, Z3, Z3
+	VMULPS       (R11), Z2, Z2
+	VADDPS       Z2, Z16, Z16
+	VSUBPS       Z3, Z8, Z2
+	VXORPS       Z0, Z17, Z0
+	VPMOVD2M     Z0, K1
+	VPBLENDMD    Z2, Z3, K1, Z4
+	VPBLENDMD    Z3, Z2, K1, Z5
+	VDIVPS       Z4, Z5, Z0
+	VMOVUPS      Z0, (CX)(DX*8)
+	MOVQ         (BX)(DX*1), DI
+	MOVL         DI, R8
+	SHRQ         $0x20, DI
+	VMOVUPS      (AX)(R8*4), Z2
+	KMOVQ        8(SI)(DX*2), K1
+	MOVL         (SI)(DX*2), R8
+	VMOVDQU32    (AX)(R8*4), K1, Z2
+	VANDPS       Z7, Z2, Z3
+	VPSLLVD      Z1, Z2, Z2
+	VPTERNLOGD   $0xea, Z8, Z9, Z2
+	VMULPS       Z0, Z2, Z0
+	VPADDD       Z6, Z0, Z0
+	VPSRAVD      Z1, Z0, Z0
+	VPADDD       Z3, Z0, Z0
+	VMOVUPS      Z0, (AX)(DI*4)
+	SUBQ         $0x08, DX
+	JGE          edge16
+	XORQ         AX, AX
+	MOVQ         AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -5555,41 +5186,177 @@ vector:
 	VZEROUPPER
 	RET
 
-// func minSumLayeredInt8TurnedAVX512(arena *int8, messages *int8, edges *uint32, wraps *uint32, checks int, degree int, params *float32) uint64
+// func toRatiosAVX512(dst *int32, src *float64, n int, fraction int, limit float32)
+// Requires: AVX, AVX512DQ, AVX512F, SSE
+TEXT ·toRatiosAVX512(SB), NOSPLIT, $0-36
+	MOVQ         fraction+24(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z2
+	VPSUBD       Z0, Z2, Z2
+	VMOVUPS      splat0000000100000001<>+0(SB), Z4
+	VPSLLVD      Z2, Z4, Z4
+	VPSRLD       $0x01, Z4, Z4
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z4, Z4
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z5
+	VPSLLVD      Z0, Z5, Z5
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z5
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z5
+	VXORPS       Z5, Z5, Z5
+	MOVSS        limit+32(FP), X3
+	VBROADCASTSS X3, Z6
+	VSUBPS       Z6, Z5, Z7
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+
+vector:
+	VCVTPD2PS    (CX)(BX*8), Y3
+	VCVTPD2PS    64(CX)(BX*8), Y8
+	VINSERTF32X8 $0x01, Y8, Z3, Z3
+	VMAXPS       Z7, Z3, Z8
+	VMINPS       Z6, Z8, Z8
+	VMULPS       splat3fb8aa3b3fb8aa3b<>+0(SB), Z8, Z9
+	VCVTTPS2DQ   Z9, Z9
+	VCVTDQ2PS    Z9, Z10
+	VMULPS       splat3f3180003f318000<>+0(SB), Z10, Z11
+	VSUBPS       Z11, Z8, Z11
+	VMULPS       splatb95e8083b95e8083<>+0(SB), Z10, Z10
+	VSUBPS       Z10, Z11, Z11
+	VPSLLVD      Z0, Z9, Z9
+	VMAXPS       splatc2b00000c2b00000<>+0(SB), Z11, Z10
+	VMINPS       splat42b2000042b20000<>+0(SB), Z10, Z10
+	VMULPS       splat3fb8aa3b3fb8aa3b<>+0(SB), Z10, Z11
+	VADDPS       splat4b40007f4b40007f<>+0(SB), Z11, Z11
+	VSUBPS       splat4b40007f4b40007f<>+0(SB), Z11, Z12
+	VMULPS       splat3f3180003f318000<>+0(SB), Z12, Z13
+	VSUBPS       Z13, Z10, Z10
+	VMULPS       splatb95e8083b95e8083<>+0(SB), Z12, Z12
+	VSUBPS       Z12, Z10, Z10
+	VMULPS       splat3ab60b613ab60b61<>+0(SB), Z10, Z12
+	VADDPS       splat3c0888893c088889<>+0(SB), Z12, Z12
+	VMULPS       Z10, Z12, Z12
+	VADDPS       splat3d2aaaab3d2aaaab<>+0(SB), Z12, Z12
+	VMULPS       Z10, Z12, Z12
+	VADDPS       splat3e2aaaab3e2aaaab<>+0(SB), Z12, Z12
+	VMULPS       Z10, Z12, Z12
+	VADDPS       splat3f0000003f000000<>+0(SB), Z12, Z12
+	VMULPS       Z10, Z12, Z12
+	VADDPS       splat3f8000003f800000<>+0(SB), Z12, Z12
+	VMULPS       Z10, Z12, Z12
+	VADDPS       splat3f8000003f800000<>+0(SB), Z12, Z12
+	VPSLLD       $0x17, Z11, Z10
+	VMULPS       Z12, Z10, Z10
+	VPADDD       Z4, Z10, Z10
+	VPSRAVD      Z2, Z10, Z10
+	VPADDD       Z9, Z10, Z9
+	VMULPS       splat7e8000007e800000<>+0(SB), Z8, Z8
+	VMAXPS       splatbf800000bf800000<>+0(SB), Z8, Z8
+	VMINPS       splat3f8000003f800000<>+0(SB), Z8, Z8
+	VCVTTPS2DQ   Z8, Z8
+	VPCMPEQD     Z9, Z5, K1
+	VPBLENDMD    Z8, Z9, K1, Z1
+	VMOVUPS      Z1, (AX)(BX*4)
+	ADDQ         $0x00000010, BX
+	CMPQ         BX, DX
+	JLT          vector
+	VZEROUPPER
+	RET
+
+// func toLLRsAVX512(dst *float64, src *int32, n int, fraction int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·toLLRsAVX512(SB), NOSPLIT, $0-32
+	MOVQ         fraction+24(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Z0
+	VMOVUPS      splat0000001700000017<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z1
+	VMOVUPS      splat0000000100000001<>+0(SB), Z2
+	VPSLLVD      Z1, Z2, Z2
+	VPSRLD       $0x01, Z2, Z2
+	VPSUBD       splat3f8000003f800000<>+0(SB), Z2, Z2
+	VMOVUPS      splatffffffffffffffff<>+0(SB), Z2
+	VPSLLVD      Z0, Z2, Z2
+	VMOVUPS      splat3f8000003f800000<>+0(SB), Z2
+	VMOVUPS      splat007fffff007fffff<>+0(SB), Z3
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+
+vector:
+	VMOVUPS       (CX)(BX*4), Z4
+	VPSRAVD       Z0, Z4, Z5
+	VCVTDQ2PS     Z5, Z5
+	VMULPS        splat3f3172183f317218<>+0(SB), Z5, Z5
+	VPSLLVD       Z1, Z4, Z4
+	VPTERNLOGD    $0xea, Z2, Z3, Z4
+	VMAXPS        splat0080000000800000<>+0(SB), Z4, Z4
+	VPSUBD        splat3f3504f33f3504f3<>+0(SB), Z4, Z4
+	VPSRAD        $0x17, Z4, Z6
+	VCVTDQ2PS     Z6, Z6
+	VANDPS        splat007fffff007fffff<>+0(SB), Z4, Z4
+	VPADDD        splat3f3504f33f3504f3<>+0(SB), Z4, Z4
+	VADDPS        splat3f8000003f800000<>+0(SB), Z4, Z7
+	VSUBPS        splat3f8000003f800000<>+0(SB), Z4, Z4
+	VDIVPS        Z7, Z4, Z4
+	VMULPS        Z4, Z4, Z7
+	VMULPS        splat3e9249253e924925<>+0(SB), Z7, Z8
+	VADDPS        splat3ecccccd3ecccccd<>+0(SB), Z8, Z8
+	VMULPS        Z7, Z8, Z8
+	VADDPS        splat3f2aaaab3f2aaaab<>+0(SB), Z8, Z8
+	VMULPS        Z7, Z8, Z8
+	VADDPS        splat4000000040000000<>+0(SB), Z8, Z8
+	VMULPS        Z4, Z8, Z4
+	VMULPS        splat3f3172183f317218<>+0(SB), Z6, Z6
+	VADDPS        Z4, Z6, Z4
+	VADDPS        Z5, Z4, Z4
+	VEXTRACTF32X8 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VMOVUPD       Z4, (AX)(BX*8)
+	VCVTPS2PD     Y5, Z4
+	VMOVUPD       Z4, 64(AX)(BX*8)
+	ADDQ          $0x00000010, BX
+	CMPQ          BX, DX
+	JLT           vector
+	VZEROUPPER
+	RET
+
+// func minSumLayeredInt8TurnedAVX512(arena *byte, messages *byte, edges *uint32, wraps *uint32, inputs *uint32, inputWraps *uint32, params *uint32, checks int, degree int) uint64
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI
-TEXT ·minSumLayeredInt8TurnedAVX512(SB), NOSPLIT, $0-64
+TEXT ·minSumLayeredInt8TurnedAVX512(SB), NOSPLIT, $0-80
 	MOVQ         arena+0(FP), AX
 	MOVQ         messages+8(FP), CX
-	MOVQ         edges+16(FP), DX
-	MOVQ         wraps+24(FP), BX
-	MOVQ         checks+32(FP), SI
-	MOVQ         degree+40(FP), DI
-	MOVQ         params+48(FP), R8
-	SHLQ         $0x03, DI
+	MOVQ         params+48(FP), DX
+	MOVQ         edges+16(FP), BX
+	MOVQ         wraps+24(FP), SI
+	MOVQ         checks+56(FP), DI
+	MOVQ         degree+64(FP), R8
+	SHLQ         $0x03, R8
 	VXORPS       Z0, Z0, Z0
 	VMOVUPS      splat0101010101010101<>+0(SB), Z1
-	VBROADCASTSS 8(R8), Z9
-	VBROADCASTSS 12(R8), Z10
+	VBROADCASTSS 8(DX), Z9
+	VBROADCASTSS 12(DX), Z10
 	VMOVAPS      Z0, Z1
-	VMOVUPS      splatffffffffffffffff<>+0(SB), Z4
+	VMOVUPS      splat7f7f7f7f7f7f7f7f<>+0(SB), Z4
 	VMOVAPS      Z4, Z5
-	XORQ         R8, R8
+	XORQ         DX, DX
 
 edge1:
-	MOVL    (BX)(R8*1), R9
-	MOVL    4(BX)(R8*1), R10
+	MOVL    (SI)(DX*1), R9
+	MOVL    4(SI)(DX*1), R10
 	VMOVUPS (AX)(R10*1), Z6
 	VPERMB  (AX)(R9*1), Z6, Z6
-	VPSUBSB (CX)(R8*8), Z6, Z6
-	VMOVUPS Z6, (CX)(R8*8)
+	VPSUBSB (CX)(DX*8), Z6, Z6
+	VMOVUPS Z6, (CX)(DX*8)
 	VXORPS  Z6, Z1, Z1
-	VPSUBB  Z6, Z0, Z7
-	VPMINUB Z6, Z7, Z6
+	VPABSB  Z6, Z6
 	VPMAXUB Z6, Z4, Z7
 	VPMINUB Z7, Z5, Z5
 	VPMINUB Z6, Z4, Z4
-	ADDQ    $0x08, R8
-	CMPQ    R8, DI
+	ADDQ    $0x08, DX
+	CMPQ    DX, R8
 	JLT     edge1
 
 check:
@@ -5615,68 +5382,64 @@ check:
 	VPSUBB     Z4, Z0, K1, Z4
 	VMOVAPS    Z4, Z8
 	VMOVAPS    Z0, Z1
-	VMOVUPS    splatffffffffffffffff<>+0(SB), Z4
+	VMOVUPS    splat7f7f7f7f7f7f7f7f<>+0(SB), Z4
 	VMOVAPS    Z4, Z5
-	DECQ       SI
+	DECQ       DI
 	JZ         last
-	MOVQ       DX, R8
-	MOVQ       CX, R9
-	ADDQ       DI, DX
-	ADDQ       DI, BX
-	LEAQ       (CX)(DI*8), CX
-	XORQ       R10, R10
+	ADDQ       R8, BX
+	ADDQ       R8, SI
+	LEAQ       (CX)(R8*8), CX
+	XORQ       DX, DX
+	XORQ       R9, R9
 
 edge2:
-	MOVL      (BX)(R10*1), R11
-	MOVL      4(BX)(R10*1), R12
-	VMOVUPS   (AX)(R12*1), Z11
-	VPERMB    (AX)(R11*1), Z11, Z11
-	VPSUBSB   (CX)(R10*8), Z11, Z11
-	VMOVUPS   Z11, (CX)(R10*8)
+	MOVL      (SI)(R9*1), R10
+	MOVL      4(SI)(R9*1), R11
+	VMOVUPS   (AX)(R11*1), Z11
+	VPERMB    (AX)(R10*1), Z11, Z11
+	VPSUBSB   (CX)(R9*8), Z11, Z11
+	VMOVUPS   Z11, (CX)(R9*8)
 	VXORPS    Z11, Z1, Z1
-	VPSUBB    Z11, Z0, Z12
-	VPMINUB   Z11, Z12, Z11
+	VPABSB    Z11, Z11
 	VPMAXUB   Z11, Z4, Z12
 	VPMINUB   Z12, Z5, Z5
 	VPMINUB   Z11, Z4, Z4
-	VMOVUPS   (R9)(R10*8), Z11
-	VPSUBB    Z11, Z0, Z12
-	VPMINUB   Z11, Z12, Z12
+	SUBQ      $0x08, DX
+	VMOVUPS   (CX)(DX*8), Z11
+	VPABSB    Z11, Z12
 	VPCMPEQB  Z12, Z6, K1
 	VPBLENDMB Z8, Z7, K1, Z2
 	VPMOVB2M  Z11, K1
 	VPSUBB    Z2, Z0, K1, Z2
 	VPADDSB   Z2, Z11, Z12
-	MOVL      4(R8)(R10*1), R11
-	VMOVUPS   Z12, (AX)(R11*1)
+	MOVL      4(BX)(DX*1), R10
+	VMOVUPS   Z12, (AX)(R10*1)
 	VPSUBB    Z11, Z12, Z11
-	VMOVUPS   Z11, (R9)(R10*8)
-	ADDQ      $0x08, R10
-	CMPQ      R10, DI
+	VMOVUPS   Z11, (CX)(DX*8)
+	ADDQ      $0x08, R9
+	CMPQ      R9, R8
 	JLT       edge2
 	JMP       check
 
 last:
-	XORQ BX, BX
+	LEAQ -8(R8), DX
 
 edge3:
-	VMOVUPS   (CX)(BX*8), Z1
-	VPSUBB    Z1, Z0, Z2
-	VPMINUB   Z1, Z2, Z2
+	VMOVUPS   (CX)(DX*8), Z1
+	VPABSB    Z1, Z2
 	VPCMPEQB  Z2, Z6, K1
 	VPBLENDMB Z8, Z7, K1, Z3
 	VPMOVB2M  Z1, K1
 	VPSUBB    Z3, Z0, K1, Z3
 	VPADDSB   Z3, Z1, Z2
-	MOVL      4(DX)(BX*1), SI
+	MOVL      4(BX)(DX*1), SI
 	VMOVUPS   Z2, (AX)(SI*1)
 	VPSUBB    Z1, Z2, Z1
-	VMOVUPS   Z1, (CX)(BX*8)
-	ADDQ      $0x08, BX
-	CMPQ      BX, DI
-	JLT       edge3
+	VMOVUPS   Z1, (CX)(DX*8)
+	SUBQ      $0x08, DX
+	JGE       edge3
 	XORQ      AX, AX
-	MOVQ      AX, ret+56(FP)
+	MOVQ      AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -5769,3 +5532,99 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	LEAQ         (AX)(DX*2), AX
 	VZEROUPPER
 	RET
+
+// func signsInt8AVX2(dst *uint8, src *int8, n int)
+// Requires: AVX, AVX2
+TEXT ·signsInt8AVX2(SB), NOSPLIT, $0-24
+	MOVQ   dst+0(FP), AX
+	MOVQ   src+8(FP), CX
+	VXORPS Y0, Y0, Y0
+	MOVQ   n+16(FP), DX
+	XORQ   BX, BX
+
+block:
+	VMOVUPS  (CX)(BX*1), Y1
+	VPCMPGTB Y1, Y0, Y1
+	VPABSB   Y1, Y1
+	VMOVUPS  Y1, (AX)(BX*1)
+	ADDQ     $0x20, BX
+	CMPQ     BX, DX
+	JLT      block
+	VZEROUPPER
+	RET
+
+// func signsInt32AVX2(dst *uint8, src *int32, n int)
+// Requires: AVX, AVX2
+TEXT ·signsInt32AVX2(SB), NOSPLIT, $0-24
+	MOVQ      dst+0(FP), AX
+	MOVQ      src+8(FP), CX
+	VXORPS    Y0, Y0, Y0
+	MOVQ      $0x0703060205010400, DX
+	VMOVQ     DX, X1
+	VPMOVZXBD X1, Y1
+	MOVQ      n+16(FP), DX
+	XORQ      BX, BX
+
+block:
+	VMOVUPS   (CX)(BX*4), Y2
+	VPACKSSDW 32(CX)(BX*4), Y2, Y2
+	VMOVUPS   64(CX)(BX*4), Y3
+	VPACKSSDW 96(CX)(BX*4), Y3, Y3
+	VPACKSSWB Y3, Y2, Y2
+	VPERMD    Y2, Y1, Y2
+	VPCMPGTB  Y2, Y0, Y2
+	VPABSB    Y2, Y2
+	VMOVUPS   Y2, (AX)(BX*1)
+	ADDQ      $0x20, BX
+	CMPQ      BX, DX
+	JLT       block
+	VZEROUPPER
+	RET
+
+// func finiteAVX2(src *float64, n int) bool
+// Requires: AVX, AVX2
+TEXT ·finiteAVX2(SB), NOSPLIT, $0-17
+	MOVQ    src+0(FP), AX
+	VMOVUPS splat7ff0000000000000<>+0(SB), Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	MOVQ    n+8(FP), CX
+	XORQ    DX, DX
+
+block:
+	VANDPS   (AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y1, Y1
+	VANDPS   32(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y2, Y2
+	VANDPS   64(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y1, Y1
+	VANDPS   96(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y2, Y2
+	VANDPS   128(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y1, Y1
+	VANDPS   160(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y2, Y2
+	VANDPS   192(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y1, Y1
+	VANDPS   224(AX)(DX*8), Y0, Y3
+	VPMAXUD  Y3, Y2, Y2
+	ADDQ     $0x20, DX
+	CMPQ     DX, CX
+	JLT      block
+	VPMAXUD  Y1, Y2, Y1
+	VPCMPEQQ Y0, Y1, Y0
+	VPTEST   Y0, Y0
+	SETEQ    AL
+	MOVB     AL, ret+16(FP)
+	VZEROUPPER
+	RET
+
+DATA splat7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+32(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+40(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+48(SB)/8, $0x7ff0000000000000
+DATA splat7ff0000000000000<>+56(SB)/8, $0x7ff0000000000000
+GLOBL splat7ff0000000000000<>(SB), RODATA|NOPTR, $64

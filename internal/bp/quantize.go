@@ -51,12 +51,13 @@ func ChooseScale[T LLR](llr []T, target float32) float32 {
 	if len(sample) == 0 {
 		return 1
 	}
-	slices.Sort(sample)
-	ordinary, _ := slices.BinarySearch(sample, min(sample[len(sample)-1], known))
-	if ordinary == 0 || sample[0] >= known/0x1p10 {
+	// Positive floats order as their bits do.
+	sizes := view[int32](sample)
+	ordinary := partition(sizes, min(slices.Max(sizes), int32(asBits(known))))
+	if ordinary == 0 || slices.Min(sizes) >= int32(asBits(known/0x1p10)) {
 		ordinary = len(sample)
 	}
-	median, all := sample[ordinary/2], len(sample)+infinite
+	median, all := nthLeast(sizes, ordinary/2), len(sample)+infinite
 	if 2*ordinary >= all {
 		return target / median
 	}
@@ -64,7 +65,35 @@ func ChooseScale[T LLR](llr []T, target float32) float32 {
 	// their share, but no further than it takes to bring known bits to the limit.
 	scale := max(target*float32(ordinary)/float32(all), 1) / median
 	if all/2 < len(sample) {
-		scale = max(scale, Int8Limit/sample[all/2])
+		scale = max(scale, Int8Limit/nthLeast(sizes, all/2))
 	}
 	return min(scale, target/median)
+}
+
+// partition moves the values below pivot to the front, and counts them. It has
+// no branch to mispredict, which makes selection far quicker than sorting.
+func partition(sizes []int32, pivot int32) (below int) {
+	for i, v := range sizes {
+		sizes[i], sizes[below] = sizes[below], v
+		below += int(uint32(v-pivot) >> 31)
+	}
+	return below
+}
+
+// nthLeast reorders the bits of positive floats, and returns the float that
+// sorting would put at n.
+func nthLeast(sizes []int32, n int) float32 {
+	for {
+		pivot := sizes[len(sizes)/2]
+		below := partition(sizes, pivot)
+		if n < below {
+			sizes = sizes[:below]
+			continue
+		}
+		through := below + partition(sizes[below:], pivot+1)
+		if n < through {
+			return asFloat(Ratio(pivot))
+		}
+		sizes, n = sizes[through:], n-through
+	}
 }

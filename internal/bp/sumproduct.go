@@ -1,72 +1,64 @@
 package bp
 
-import "math"
+const (
+	// leastChance is e^-messageLimit / 2. Both passes over a check start from it,
+	// which bounds the messages.
+	leastChance = 2.1241772e-18
+	// floatOctaves is where a posterior is cut to fit a float32. With any message
+	// divided out, it is still past messageLimit.
+	floatOctaves = 120
+)
 
-// weights holds the relative chances that an odd or an even number of some
-// bits are wrong. Unlike the tanh rule, they involve no subtraction, so single
-// precision keeps large LLRs apart.
-type weights struct{ odd, even float32 }
+// either returns the chance that one of two signs is wrong, and not both. This
+// is the tanh rule, for 1-2b is tanh|LLR/2|; but small chances, unlike tanh, keep
+// large LLRs apart in single precision.
+//
+// The conversion keeps compilers from fusing the product with the sum.
+func either(a, b float32) float32 { return float32(a*(1-(b+b))) + b }
 
-func (w weights) with(odds float32) weights {
-	return weights{fma(odds, w.even, w.odd), fma(odds, w.odd, w.even)}
+// note is what the first pass over a check leaves for the second.
+type note struct {
+	// chance is that of the bit's sign being wrong, and before that of the
+	// product of the earlier signs.
+	chance, before float32
+	sign           Ratio
 }
 
-func sumProduct(p, r, scratch []float32) {
-	n := len(p)
-	odds, odd, even := scratch[:n], scratch[n:2*n], scratch[2*n:3*n]
-	sign, before, after := receive(p, r), weights{even: 1}, weights{even: 1}
-	for i, q := range p {
-		odds[i] = oddsOf(min(math.Float32frombits(magnitude(q)), sumProductLimit))
-		odd[i], even[i] = before.odd, before.even
-		before = before.with(odds[i])
-	}
-	for i := n - 1; i >= 0; i-- {
-		// Unfused, these are exactly equal beside an erased bit.
-		others := weights{
-			odd:  float32(odd[i]*after.even) + float32(even[i]*after.odd),
-			even: float32(even[i]*after.even) + float32(odd[i]*after.odd),
+// sumProduct renews the messages of a vector of checks from their inputs, and
+// multiplies the sums by them. If layered, it divides out the old ones.
+func (f Format) sumProduct(sums, inputs [][wordLanes]Ratio, messages [][wordLanes]float32, notes []note, lanes int, layered bool) {
+	sums, inputs, notes = sums[:len(messages)], inputs[:len(messages)], notes[:len(messages)]
+	limit := Ratio(floatOctaves) << f.fraction
+	for lane := range min(lanes, wordLanes) {
+		before, after, sign := float32(leastChance), float32(leastChance), Ratio(0)
+		for i := range messages {
+			// The bit tells the check p/r. Positive floats order as their bits do.
+			p, r := min(max(inputs[i][lane], -limit), limit)<<(f.spare&31)+floatOne, asBits(messages[i][lane])
+			chance := asFloat(min(p, r)) / (asFloat(p) + asFloat(r))
+			notes[i] = note{chance, before, p - r}
+			before, sign = either(before, chance), sign^(p-r)
 		}
-		send(p, r, i, min(max(others.llr(), 0), sumProductLimit), sign)
-		after = after.with(odds[i])
+		for i := len(messages) - 1; i >= 0; i-- {
+			n := notes[i]
+			wrong := either(n.before, after)
+			after = either(n.chance, after)
+			// The message is right/wrong, or its inverse if the other signs say 1.
+			right := asBits(1 - wrong)
+			swap := (right ^ asBits(wrong)) & ((sign ^ n.sign) >> 31)
+			r := asFloat(right^swap) / asFloat(asBits(wrong)^swap)
+			factor := r
+			if layered {
+				factor /= messages[i][lane]
+			}
+			sums[i][lane], messages[i][lane] = f.times(sums[i][lane], factor), r
+		}
 	}
 }
 
-// oddsOf returns e^-size, as 2^n times a series in what is left.
-func oddsOf(size float32) float32 {
-	const rounder = 0x1.8p23 + 127 // leaves the biased exponent of 2^n in the low bits
-	biased := fma(size, -math.Log2E, rounder)
-	x := fma(biased-rounder, math.Ln2, size)
-	series := fma(fma(fma(fma(fma(fma(1.0/720, x, -1.0/120), x, 1.0/24), x, -1.0/6), x, 1.0/2), x, -1), x, 1)
-	return series * math.Float32frombits(math.Float32bits(biased)<<23)
-}
-
-// llr returns ln(even/odd). A power of two, read off their bits, brings odd
-// near even, and the rest is 2 atanh t.
-func (w weights) llr() float32 {
-	gap := (math.Float32bits(w.even) - math.Float32bits(w.odd) + 1<<22) & 0xff800000
-	odd := math.Float32frombits(math.Float32bits(w.odd) + gap)
-	t := (w.even - odd) / (w.even + odd)
-	t2 := t * t
-	return fma(float32(int32(gap)), math.Ln2*0x1p-23, t*fma(fma(fma(2.0/7, t2, 2.0/5), t2, 2.0/3), t2, 2))
-}
-
-// fma returns a·b + c, rounded once, for a result that is not denormal. The
-// product is exact in float64, and rounding the sum twice matters only if the
-// first rounding lands halfway between two float32s.
-func fma(a, b, c float32) float32 {
-	product := float64(a) * float64(b)
-	sum := product + float64(c)
-	if math.Float64bits(sum)<<35 == 1<<63 {
-		return breakTie(product, float64(c))
+func (f Format) multiplyMessages(sums [][wordLanes]Ratio, messages [][wordLanes]float32) {
+	for i := range messages {
+		for lane, r := range &messages[i] {
+			sums[i][lane] = f.times(sums[i][lane], r)
+		}
 	}
-	return float32(sum)
-}
-
-func breakTie(x, y float64) float32 {
-	sum := x + y
-	yPart := sum - x
-	if lost := x - (sum - yPart) + (y - yPart); lost != 0 {
-		sum = math.Nextafter(sum, math.Copysign(math.Inf(1), lost))
-	}
-	return float32(sum)
 }

@@ -2,38 +2,69 @@ package bp
 
 import (
 	"math"
-	"math/big"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/gotdmr/tdmr/internal/cpu"
+	"github.com/gotdmr/tdmr/internal/gf2"
 	"github.com/gotdmr/tdmr/internal/testutil"
 )
 
-func TestFMARoundsOnce(t *testing.T) {
-	rng, differed := testutil.Rand(1), 0
-	for range 2000 {
-		// The product is just off half a unit in the last place of c.
-		near := float32(1+rng.IntN(40)) * 0x1p-23
-		a, b, c := (1+near)*0x1p-24*float32(1-2*rng.IntN(2)), 1-near, 1+rng.Float32()
-		exact := func(v float32) *big.Float { return big.NewFloat(float64(v)).SetPrec(200) }
-		sum := exact(a)
-		want, _ := sum.Mul(sum, exact(b)).Add(sum, exact(c)).Float32()
-		require.Equal(t, want, fma(a, b, c))
-		if want != float32(float64(a)*float64(b)+float64(c)) {
-			differed++
-		}
-	}
-	require.Positive(t, differed, "no case needed the tie broken")
+// guarded returns the n values that fill writes, which must touch no more.
+func guarded[T Number | uint8 | float64](t *testing.T, n int, fill func([]T)) []T {
+	t.Helper()
+	s := slices.Repeat([]T{7}, n+1)
+	fill(s[:n])
+	require.EqualValues(t, 7, s[n])
+	return s[:n]
 }
 
-func TestOddsAndLLRsAgainstMath(t *testing.T) {
-	rng := testutil.Rand(2)
-	for range 10000 {
-		size, scale := sumProductLimit*rng.Float32(), 1+1000*rng.Float32()
-		odds := oddsOf(size)
-		require.InEpsilon(t, math.Exp(-float64(size)), odds, 5e-7)
-		require.InDelta(t, size, weights{odds * scale, scale}.llr(), 1e-6*float64(max(size, 1)))
-	}
-	require.Equal(t, []float32{1, 0}, []float32{oddsOf(0), weights{3, 3}.llr()})
+func TestRatiosAgainstMath(t *testing.T) {
+	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
+		for _, weight := range []int{1, 4, 30, MaxColumnWeight} {
+			f, rng, llr := NewFormat(weight), testutil.Rand(2), make([]float64, 1003)
+			for i := range llr {
+				llr[i] = float64(f.limit * (2*rng.Float32() - 1) / float32(int(1)<<(i%12)))
+			}
+			copy(llr, []float64{0, 1e-20, -1e-20})
+			ratios := guarded(t, len(llr), func(dst []Ratio) { f.FromLLRs(level, dst, llr) })
+			logs := guarded(t, len(llr), func(dst []float64) { f.ToLLRs(level, dst, ratios) })
+			require.Equal(t, []Ratio{0, 1, -1}, ratios[:3])
+			require.Zero(t, logs[0])
+			require.Equal(t, ratios, guarded(t, len(llr), func(dst []Ratio) { f.FromLLRs(cpu.Portable, dst, llr) }))
+			require.Equal(t, logs, guarded(t, len(llr), func(dst []float64) { f.ToLLRs(cpu.Portable, dst, ratios) }))
+			step := math.Ldexp(1, -int(f.fraction))
+			for i := 3; i < len(llr); i++ {
+				whole := math.Floor(float64(ratios[i]) * step)
+				exact := whole*math.Ln2 + math.Log1p(float64(ratios[i])*step-whole)
+				require.InDelta(t, llr[i], exact, step+5e-7)
+				require.InDelta(t, exact, logs[i], 1e-6*max(math.Abs(exact), 1))
+			}
+		}
+	})
+}
+
+// On a check of three bits, the exact message has a form that cancels nothing.
+func TestSumProductAgainstTheExactRule(t *testing.T) {
+	h := &gf2.Sparse{Cols: 3}
+	h.AppendRow([]int32{0, 1, 2})
+	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
+		f, rng, ext := NewFormat(4), testutil.Rand(3), make([]float64, 3)
+		d := NewGathered[Ratio](level, h, Rule{Format: f})
+		for i := range 2000 {
+			size := float32(25 / (1 + i%25))
+			a, b := float64(size*(2*rng.Float32()-1)), float64(size*(2*rng.Float32()-1))
+			f.FromLLRs(level, d.In(), []float64{a, 0, b})
+			d.Reset()
+			d.Enter()
+			d.Iterate()
+			d.Leave(1)
+			f.ToLLRs(level, ext, d.Out())
+			exact := math.Log((1 + math.Exp(a+b)) / (math.Exp(a) + math.Exp(b)))
+			require.InDelta(t, exact, ext[1], 1e-6*max(math.Abs(exact), 1))
+			require.Equal(t, []Ratio{d.In()[0], d.In()[2]}, []Ratio{d.Out()[0], d.Out()[2]}, "an erased bit must say nothing")
+		}
+	})
 }

@@ -1,6 +1,10 @@
 package bp
 
-import "github.com/gotdmr/tdmr/internal/cpu"
+import (
+	"slices"
+
+	"github.com/gotdmr/tdmr/internal/cpu"
+)
 
 // Tiling describes a code whose bits form a page of equal tiles. Check (u,v)
 // of a layer touches each of the layer's tiles at row u+Down and column
@@ -59,7 +63,7 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 	p := planner{Tiling: t, lanes: Lanes[T](), patterns: map[uint64]int{}}
 	n := t.Tiles * t.Size()
 	in, out := p.allocate(n), p.allocate(n)
-	visits, home, spare := p.placeTiles()
+	visits, home, spare := p.placeTiles(rule.Flooding)
 
 	d := &tiled[T]{}
 	var entering, leaving []transfer
@@ -76,7 +80,10 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 		orders = p.allocate(t.Cols * p.lanes)
 	}
 
-	now := append([]place(nil), home...)
+	now := slices.Clone(home)
+	if rule.Flooding {
+		copy(now, spare)
+	}
 	messages, maxDegree := 0, 1
 	for _, blocks := range t.Layers {
 		if len(blocks) == 0 {
@@ -89,8 +96,8 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 			reading = append(reading, transfer{home[b.Tile], next})
 			now[b.Tile], visits[b.Tile] = next, visits[b.Tile][1:]
 		}
-		l := layer{update: p.checks(updating), flood: p.checks(reading), pads: p.pads(updating)}
-		l.update.messages, l.flood.messages = messages, messages
+		l, probe := layer{p.checks(updating), p.pads(updating)}, p.checks(reading)
+		l.update.inputs, l.update.messages = probe.table, messages
 		if turning {
 			l.update.turns = p.turns(updating, orders)
 		}
@@ -99,9 +106,9 @@ func NewTiled[T Number](level cpu.Level, t *Tiling, rule Rule) Decoder[T] {
 		maxDegree = max(maxDegree, len(blocks))
 
 		whole := t.Size() / p.lanes
-		ragged := l.flood.slice(whole, len(l.flood.edges)/len(blocks))
+		ragged := probe.slice(whole, len(probe.edges)/len(blocks))
 		ragged.lanes = t.Size() % p.lanes
-		d.addProbes(l.flood.slice(0, whole))
+		d.addProbes(probe.slice(0, whole))
 		d.addProbes(ragged)
 	}
 
@@ -125,8 +132,9 @@ func (p *planner) allocate(n int) int {
 }
 
 // placeTiles returns where each layer that meets a tile stores it, where the
-// tile rests between iterations, and a buffer that is free then.
-func (p *planner) placeTiles() (visits [][]place, home, spare []place) {
+// tile rests between iterations, and a buffer that holds it unshifted on its way
+// in and out. Flooding keeps the input there.
+func (p *planner) placeTiles(flooding bool) (visits [][]place, home, spare []place) {
 	visits, home, spare = make([][]place, p.Tiles), make([]place, p.Tiles), make([]place, p.Tiles)
 	for _, blocks := range p.Layers {
 		for _, b := range blocks {
@@ -141,12 +149,17 @@ func (p *planner) placeTiles() (visits [][]place, home, spare []place) {
 		}
 		// A shift cannot be done in place, so buffers alternate, and a cycle
 		// of odd length needs a third. A lone visit involves no shift.
-		for i := range places {
-			places[i].at = buffers[(len(places)-i)%2]
+		last := len(places) - 1
+		for i := 0; flooding && i < min(last, 2); i++ {
+			buffers[i] = p.allocate(p.Size())
 		}
-		if len(places) > 1 && len(places)%2 == 1 {
+		for i := range last {
+			places[i].at = buffers[(last-1-i)%2]
+		}
+		if !flooding && last > 0 && last%2 == 0 {
 			places[0].at = p.allocate(p.Size())
 		}
+		places[last].at = home[tile].at
 		home[tile] = places[len(places)-1]
 	}
 	return visits, home, spare
@@ -156,6 +169,7 @@ func (p *planner) placeTiles() (visits [][]place, home, spare []place) {
 // each transfer.
 func (p *planner) checks(transfers []transfer) step {
 	s := step{degree: len(transfers), lanes: min(p.lanes, p.Size())}
+	s.edges = newEdges(roundUp(p.Size(), p.lanes) / p.lanes * len(transfers))
 	for first := 0; first < p.Size(); first += p.lanes {
 		for _, t := range transfers {
 			down, right := p.shift(t)

@@ -38,6 +38,15 @@ func (s *Sparse) MaxRowWeight() int {
 	return most
 }
 
+// ColumnWeights returns the number of ones in each column.
+func (s *Sparse) ColumnWeights() []int {
+	weights := make([]int, s.Cols)
+	for _, c := range s.cells {
+		weights[c]++
+	}
+	return weights
+}
+
 // Transpose returns the transpose, whose rows are sorted.
 func (s *Sparse) Transpose() *Sparse {
 	t := &Sparse{Cols: s.Rows(), ends: make([]int32, s.Cols), cells: make([]int32, len(s.cells))}

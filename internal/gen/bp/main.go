@@ -5,6 +5,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
@@ -16,6 +17,13 @@ import (
 // width is the size of a vector in the arena. AVX2 takes it in two halves.
 const width = 64
 
+// lookAhead is how many edges ahead a kernel asks for its posteriors. It matches
+// the constant of internal/bp.
+const lookAhead = 16
+
+// table points at the edges of a check, and at their wraps or turns.
+type table struct{ edges, wraps reg.Register }
+
 // kernel is one variant of an operation on a run of checks.
 type kernel struct {
 	vec.ISA
@@ -24,7 +32,9 @@ type kernel struct {
 	// turned kernels take a table of turns in place of the wraps.
 	turned bool
 
-	arena, messages, edges, wraps, checks, params reg.Register
+	// inputs is sums, except in a flooding update.
+	sums, inputs                    table
+	arena, messages, checks, params reg.Register
 	// degree and edge count in steps of 8, the size of an entry of edges.
 	degree, edge reg.Register
 	half, labels int
@@ -33,40 +43,55 @@ type kernel struct {
 func main() {
 	for _, isa := range vec.All {
 		for _, wrapped := range []bool{false, true} {
-			bytes, floats := &kernel{ISA: isa, size: 1, wrapped: wrapped}, &kernel{ISA: isa, size: 4, wrapped: wrapped}
-			for _, k := range []*kernel{bytes, floats} {
+			bytes, words := &kernel{ISA: isa, size: 1, wrapped: wrapped}, &kernel{ISA: isa, size: 4, wrapped: wrapped}
+			for _, k := range []*kernel{bytes, words} {
 				k.move()
 				k.parity()
 			}
 			bytes.minSumInt8()
-			floats.accumulate()
+			words.addMessages()
+			words.multiplyMessages()
 			for _, layered := range []bool{true, false} {
-				floats.minSumFloat(layered)
-				floats.sumProduct(layered)
+				words.minSumFloat(layered)
+				words.sumProduct(layered)
 			}
 		}
 		quantize(isa, "float64")
 		quantize(isa, "int8")
+		(&kernel{ISA: isa, size: 4}).toRatios()
+		(&kernel{ISA: isa, size: 4}).toLLRs()
 	}
 	(&kernel{ISA: vec.AVX512, size: 1, turned: true}).minSumInt8()
 	transpose(vec.AVX2)
+	signs(vec.AVX2, 1)
+	signs(vec.AVX2, 4)
+	finite(vec.AVX2)
 	vec.Generate()
 }
 
 func (k *kernel) start(name string) {
-	element := "float32"
 	if k.size == 1 {
-		name, element = name+"Int8", "int8"
+		name += "Int8"
 	}
 	if k.wrapped {
 		name += "Wrapped"
 	} else if k.turned {
 		name += "Turned"
 	}
-	k.Func(name, "func(arena, messages *"+element+", edges, wraps *uint32, checks, degree int, params *float32) uint64")
-	k.arena, k.messages, k.edges, k.wraps = vec.Arg("arena"), vec.Arg("messages"), vec.Arg("edges"), vec.Arg("wraps")
-	k.checks, k.degree, k.params = vec.Arg("checks"), vec.Arg("degree"), vec.Arg("params")
+	k.Func(name, "func(arena, messages *byte, edges, wraps, inputs, inputWraps, params *uint32, checks, degree int) uint64")
+	k.arena, k.messages, k.params = vec.Arg("arena"), vec.Arg("messages"), vec.Arg("params")
+	k.sums = table{vec.Arg("edges"), vec.Arg("wraps")}
+	k.inputs, k.checks, k.degree = k.sums, vec.Arg("checks"), vec.Arg("degree")
 	b.SHLQ(op.Imm(3), k.degree)
+}
+
+func (k *kernel) startUpdate(rule string, layered bool) {
+	if layered {
+		k.start(rule + "Layered")
+		return
+	}
+	k.start(rule + "Flooding")
+	k.inputs = table{vec.Arg("inputs"), vec.Arg("inputWraps")}
 }
 
 func (k *kernel) finish(result reg.Register) {
@@ -89,24 +114,57 @@ func (k *kernel) eachCheck(body func()) {
 }
 
 func (k *kernel) nextCheck() {
-	b.ADDQ(k.degree, k.edges)
-	if k.turned {
-		b.ADDQ(k.degree, k.wraps)
-	} else {
-		b.LEAQ(op.Mem{Base: k.wraps, Index: k.degree, Scale: 2}, k.wraps)
+	for _, t := range slices.Compact([]table{k.sums, k.inputs}) {
+		b.ADDQ(k.degree, t.edges)
+		if k.turned {
+			b.ADDQ(k.degree, t.wraps)
+		} else if k.wrapped {
+			b.LEAQ(op.Mem{Base: t.wraps, Index: k.degree, Scale: 2}, t.wraps)
+		}
 	}
 	b.LEAQ(op.Mem{Base: k.messages, Index: k.degree, Scale: 8}, k.messages)
 }
 
-// lookAhead returns the next check's edges and messages. The last check gets
-// its own edges, since the table ends there.
-func (k *kernel) lookAhead() (edges, messages reg.Register) {
-	edges, messages = b.GP64(), b.GP64()
-	b.LEAQ(op.Mem{Base: k.messages, Index: k.degree, Scale: 8}, messages)
-	b.LEAQ(op.Mem{Base: k.edges, Index: k.degree, Scale: 1}, edges)
-	b.CMPQ(k.checks, op.Imm(1))
-	b.CMOVQEQ(k.edges, edges)
-	return edges, messages
+// passes are the parts of a check's update. receive visits the edges in order,
+// conclude hands its result over and starts it anew, and send visits the edges
+// in reverse.
+type passes struct{ receive, conclude, send func() }
+
+// overlap lets the second pass over a check share its loop with the first pass
+// over the next, so that neither waits for the other's chain. On AVX2 the two
+// halves of a vector take turns in the same way.
+func (k *kernel) overlap(p passes) {
+	lastHalf := width - k.Bytes
+	both := func(receiving, sending int, end reg.Register) {
+		k.eachEdge(func() {
+			k.half = receiving
+			p.receive()
+			forward := k.edge
+			b.SUBQ(op.Imm(8), end)
+			k.edge, k.half = end, sending
+			p.send()
+			k.edge = forward
+		})
+	}
+	k.half = 0
+	k.eachEdge(p.receive)
+	b.Label("check")
+	p.conclude()
+	end := b.GP64()
+	if k.ISA == vec.AVX2 {
+		b.MOVQ(k.degree, end)
+		both(lastHalf, 0, end)
+		p.conclude()
+	}
+	b.DECQ(k.checks)
+	b.JZ(op.LabelRef("last"))
+	k.nextCheck()
+	b.XORQ(end, end)
+	both(0, lastHalf, end)
+	b.JMP(op.LabelRef("check"))
+	b.Label("last")
+	k.half = lastHalf
+	k.eachEdgeBackward(p.send)
 }
 
 func (k *kernel) label() op.LabelRef {
@@ -116,14 +174,12 @@ func (k *kernel) label() op.LabelRef {
 	return op.LabelRef(name)
 }
 
-func (k *kernel) eachEdge(body func()) { k.eachEdges(1, body) }
-
-func (k *kernel) eachEdges(step int, body func()) {
+func (k *kernel) eachEdge(body func()) {
 	k.edge = b.GP64()
 	b.XORQ(k.edge, k.edge)
 	loop := k.label()
 	body()
-	b.ADDQ(op.Imm(uint64(8*step)), k.edge)
+	b.ADDQ(op.Imm(8), k.edge)
 	b.CMPQ(k.edge, k.degree)
 	b.JLT(loop)
 }
@@ -141,6 +197,10 @@ func (k *kernel) eachEdgeBackward(body func()) {
 func (k *kernel) indirect(entry op.Mem) op.Mem {
 	offset := b.GP64()
 	b.MOVL(entry, offset.As32())
+	return k.at(offset)
+}
+
+func (k *kernel) at(offset reg.Register) op.Mem {
 	return op.Mem{Base: k.arena, Index: offset, Scale: k.size, Disp: k.half}
 }
 
@@ -148,16 +208,28 @@ func (k *kernel) message() op.Mem {
 	return op.Mem{Base: k.messages, Index: k.edge, Scale: 8, Disp: k.half}
 }
 
-func (k *kernel) fetch() reg.VecVirtual {
+// prefetch asks for the posteriors of an edge to come. Of the two lines that they
+// may span, the first came with the check before.
+func (k *kernel) prefetch(t table) {
+	if k.half == 0 {
+		b.PREFETCHT0(k.indirect(op.Mem{Base: t.edges, Index: k.edge, Scale: 1, Disp: 8 * lookAhead}).Offset(width - 1))
+	}
+}
+
+func (k *kernel) fetch(t table) reg.VecVirtual {
 	if k.turned {
-		entry := op.Mem{Base: k.wraps, Index: k.edge, Scale: 1}
+		entry := op.Mem{Base: t.wraps, Index: k.edge, Scale: 1}
 		return k.Op(b.VPERMB, k.indirect(entry), k.Load(k.indirect(entry.Offset(4))))
 	}
-	v := k.Load(k.indirect(op.Mem{Base: k.edges, Index: k.edge, Scale: 1}))
+	return k.wrap(t, k.Load(k.indirect(op.Mem{Base: t.edges, Index: k.edge, Scale: 1})))
+}
+
+// wrap replaces the lanes of v that come from elsewhere.
+func (k *kernel) wrap(t table, v reg.VecVirtual) reg.VecVirtual {
 	if !k.wrapped {
 		return v
 	}
-	entry := op.Mem{Base: k.wraps, Index: k.edge, Scale: 2}
+	entry := op.Mem{Base: t.wraps, Index: k.edge, Scale: 2}
 	if k.ISA == vec.AVX2 {
 		b.VPBLENDVB(k.Load(k.indirect(entry.Offset(4))), k.indirect(entry), v, v)
 		return v
@@ -172,8 +244,37 @@ func (k *kernel) fetch() reg.VecVirtual {
 	return v
 }
 
+// modify stores what f makes of the sum that it fetches. One load gets both
+// offsets, since a scalar load takes the turn of a vector's.
+func (k *kernel) modify(f func(sum reg.VecVirtual) reg.VecVirtual) {
+	both, load := b.GP64(), b.GP64()
+	b.MOVQ(op.Mem{Base: k.sums.edges, Index: k.edge, Scale: 1}, both)
+	b.MOVL(both.As32(), load.As32())
+	b.SHRQ(op.Imm(32), both)
+	b.VMOVUPS(f(k.wrap(k.sums, k.Load(k.at(load)))), k.at(both))
+}
+
 func (k *kernel) store(v reg.VecVirtual) {
-	b.VMOVUPS(v, k.indirect(op.Mem{Base: k.edges, Index: k.edge, Scale: 1, Disp: 4}))
+	b.VMOVUPS(v, k.indirect(op.Mem{Base: k.sums.edges, Index: k.edge, Scale: 1, Disp: 4}))
+}
+
+// constant returns a vector of read-only memory, in a register if there are
+// enough of them: loads are what the kernels have least time for.
+func (k *kernel) constant(v op.Mem) op.Op {
+	if k.ISA == vec.AVX2 {
+		return v
+	}
+	return k.Load(v)
+}
+
+// merge returns v&mask | other, and may do so in v. mask comes from constant.
+func (k *kernel) merge(mask, other op.Op, v reg.VecVirtual) reg.VecVirtual {
+	if k.ISA == vec.AVX2 {
+		return k.Op(b.VORPS, other, k.Op(b.VANDPS, mask, v))
+	}
+	const firstAndSecondOrThird = 0xea
+	b.VPTERNLOGD(op.Imm(firstAndSecondOrThird), other, mask, v)
+	return v
 }
 
 // param returns a register filled with the i-th word of the parameters.
@@ -197,15 +298,21 @@ func (k *kernel) pickEqual(x, y, yes, no reg.VecVirtual) reg.VecVirtual {
 	return k.Op(blend, yes, no, lanes)
 }
 
+// move takes all edges in one loop, in their order.
 func (k *kernel) move() {
 	k.start("move")
-	k.eachCheck(func() { k.eachEdge(func() { k.store(k.fetch()) }) })
+	b.IMULQ(k.checks, k.degree)
+	k.eachEdge(func() {
+		for k.half = 0; k.half < width; k.half += k.Bytes {
+			k.modify(func(v reg.VecVirtual) reg.VecVirtual { return v })
+		}
+	})
 	k.finish(nil)
 }
 
-func (k *kernel) accumulate() {
-	k.start("accumulate")
-	k.eachCheck(func() { k.eachEdge(func() { k.store(k.Op(b.VADDPS, k.message(), k.fetch())) }) })
+func (k *kernel) addMessages() {
+	k.start("addMessages")
+	k.eachCheck(func() { k.eachEdge(func() { k.store(k.Op(b.VADDPS, k.message(), k.fetch(k.sums))) }) })
 	k.finish(nil)
 }
 
@@ -219,7 +326,7 @@ func (k *kernel) parity() {
 	k.eachCheck(func() {
 		sign, least := k.Zero(), k.Op(b.VMOVAPS, ones)
 		k.eachEdge(func() {
-			v := k.fetch()
+			v := k.fetch(k.sums)
 			b.VXORPS(v, sign, sign)
 			if k.size == 1 {
 				b.VPMINUB(v, least, least)

@@ -3,6 +3,7 @@ package main
 import (
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/gotdmr/tdmr/internal/gen/vec"
 )
@@ -16,19 +17,11 @@ func quantize(isa vec.ISA, element string) {
 	low, high := isa.Load(vec.F32(-int8Limit)), isa.Load(vec.F32(int8Limit))
 	b.XORQ(at, at)
 	b.Label("vector")
-	v, upper := isa.Reg(), isa.Reg()
-	from, to := op.Mem{Base: src, Index: at, Scale: 8}, op.Mem{Base: dst, Index: at, Scale: 1}
-	switch {
-	case element == "int8":
+	v, to := isa.Reg(), op.Mem{Base: dst, Index: at, Scale: 1}
+	if element == "int8" {
 		b.VCVTDQ2PS(isa.Op(b.VPMOVSXBD, op.Mem{Base: src, Index: at, Scale: 1}), v)
-	case isa == vec.AVX512:
-		b.VCVTPD2PS(from, v.AsY())
-		b.VCVTPD2PS(from.Offset(64), upper.AsY())
-		b.VINSERTF32X8(op.Imm(1), upper.AsY(), v, v)
-	default:
-		b.VCVTPD2PSY(from, v.AsX())
-		b.VCVTPD2PSY(from.Offset(32), upper.AsX())
-		b.VINSERTF128(op.Imm(1), upper.AsX(), v, v)
+	} else {
+		v = narrow(isa, op.Mem{Base: src, Index: at, Scale: 8})
 	}
 	v = isa.Op(b.VCVTPS2DQ, isa.Op(b.VMINPS, high, isa.Op(b.VMAXPS, low, isa.Op(b.VMULPS, scale, v))))
 	if isa == vec.AVX512 {
@@ -44,4 +37,19 @@ func quantize(isa vec.ISA, element string) {
 	b.CMPQ(at, n)
 	b.JLT(op.LabelRef("vector"))
 	vec.Return()
+}
+
+// narrow returns two vectors of float64 as one of float32.
+func narrow(isa vec.ISA, from op.Mem) reg.VecVirtual {
+	v, upper := isa.Reg(), isa.Reg()
+	if isa == vec.AVX512 {
+		b.VCVTPD2PS(from, v.AsY())
+		b.VCVTPD2PS(from.Offset(64), upper.AsY())
+		b.VINSERTF32X8(op.Imm(1), upper.AsY(), v, v)
+	} else {
+		b.VCVTPD2PSY(from, v.AsX())
+		b.VCVTPD2PSY(from.Offset(32), upper.AsX())
+		b.VINSERTF128(op.Imm(1), upper.AsX(), v, v)
+	}
+	return v
 }

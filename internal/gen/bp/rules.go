@@ -1,8 +1,9 @@
 package main
 
 import (
+	"math"
+
 	b "github.com/mmcloughlin/avo/build"
-	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/gotdmr/tdmr/internal/gen/vec"
@@ -10,12 +11,11 @@ import (
 
 // These match the constants of internal/bp.
 const (
-	int8Limit       = 63
-	minSumLimit     = 1e30
-	sumProductLimit = 40
+	int8Limit   = 63
+	minSumLimit = 1e30
 
-	paramScale, paramOffset, paramScaleInt8, paramOffsetInt8 = 0, 1, 2, 3
-	scratchStart                                             = width
+	paramScale, paramOffset, paramScaleInt8, paramOffsetInt8, paramFraction = 0, 1, 2, 3, 4
+	scratchStart                                                            = width
 )
 
 // negate returns v with its sign changed in the lanes where by is negative.
@@ -31,30 +31,25 @@ func (k *kernel) negate(v, by, zero, one reg.VecVirtual) reg.VecVirtual {
 	return v
 }
 
-// minSumInt8 makes two passes over each check. Between them, each message's
-// cell holds the bit's message to the check. The second pass, which mostly
-// stores, shares its loop with the first pass of the next check, which mostly
-// loads.
+// Between the passes of min-sum, each message's cell holds the bit's message to
+// the check.
 func (k *kernel) minSumInt8() {
-	k.start("minSumLayered")
+	k.startUpdate("minSum", true)
 	zero, one := k.Zero(), k.Load(vec.U8(1))
 	sign, least, second := k.Reg(), k.Reg(), k.Reg()
 	smallest, toOthers, toLeast := k.Reg(), k.Reg(), k.Reg()
 	scale, offset := k.param(paramScaleInt8), k.param(paramOffsetInt8)
-	// Measured on Zen 5, two plain instructions beat VPABSB, whose units are the busiest.
-	abs := func(v reg.VecVirtual) reg.VecVirtual {
-		if k.ISA == vec.AVX2 {
-			return k.Op(b.VPABSB, v)
-		}
-		return k.Op(b.VPMINUB, v, k.Op(b.VPSUBB, v, zero))
-	}
+	abs := func(v reg.VecVirtual) reg.VecVirtual { return k.Op(b.VPABSB, v) }
 	reset := func() {
 		b.VMOVAPS(zero, sign)
-		b.VMOVUPS(vec.U8(0xff), least)
+		b.VMOVUPS(vec.U8(math.MaxInt8), least)
 		b.VMOVAPS(least, second)
 	}
 	receive := func() {
-		q := k.Op(b.VPSUBSB, k.message(), k.fetch())
+		if !k.wrapped && !k.turned { // Those leave the load units no time for it.
+			k.prefetch(k.sums)
+		}
+		q := k.Op(b.VPSUBSB, k.message(), k.fetch(k.sums))
 		b.VMOVUPS(q, k.message())
 		b.VXORPS(q, sign, sign)
 		size := abs(q)
@@ -81,87 +76,57 @@ func (k *kernel) minSumInt8() {
 		b.VMOVUPS(k.Op(b.VPSUBB, q, p), k.message())
 	}
 
-	k.half = 0
 	reset()
-	k.eachEdge(receive)
-	b.Label("check")
-	conclude()
-	if k.ISA == vec.AVX2 {
-		k.eachEdge(func() {
-			k.half = k.Bytes
-			receive()
-			k.half = 0
-			send()
-		})
-		conclude()
-	}
-	lastHalf := width - k.Bytes
-	b.DECQ(k.checks)
-	b.JZ(op.LabelRef("last"))
-	edges, messages := b.GP64(), b.GP64()
-	b.MOVQ(k.edges, edges)
-	b.MOVQ(k.messages, messages)
-	k.nextCheck()
-	k.eachEdge(func() {
-		k.half = 0
-		if !k.wrapped && !k.turned { // Those leave the load units no time for it.
-			b.PREFETCHT0(k.indirect(op.Mem{Base: k.edges, Index: k.edge, Scale: 1}).Offset(2 * width))
-		}
-		receive()
-		previous := *k
-		k.edges, k.messages, k.half = edges, messages, lastHalf
-		send()
-		*k = previous
-	})
-	b.JMP(op.LabelRef("check"))
-	b.Label("last")
-	k.half = lastHalf
-	k.eachEdge(send)
+	k.overlap(passes{receive, conclude, send})
 	k.finish(nil)
-}
-
-func schedule(layered bool) string {
-	if layered {
-		return "Layered"
-	}
-	return "Flooding"
-}
-
-func (k *kernel) abs(v reg.VecVirtual) reg.VecVirtual { return k.Op(b.VANDPS, vec.U32(1<<31-1), v) }
-
-func (k *kernel) receive(sign reg.VecVirtual) reg.VecVirtual {
-	q := k.Op(b.VSUBPS, k.message(), k.fetch())
-	b.VMOVUPS(q, k.message())
-	b.VXORPS(q, sign, sign)
-	return k.abs(q)
-}
-
-func (k *kernel) send(size, q, sign reg.VecVirtual, layered bool) {
-	r := k.Op(b.VXORPS, size, k.Op(b.VANDPS, vec.U32(1<<31), k.Op(b.VXORPS, q, sign)))
-	b.VMOVUPS(r, k.message())
-	if layered {
-		k.store(k.Op(b.VADDPS, r, q))
-	}
 }
 
 func (k *kernel) minSumFloat(layered bool) {
-	k.start("minSum" + schedule(layered))
-	zero, scale, offset := k.Zero(), k.param(paramScale), k.param(paramOffset)
-	k.eachCheck(func() {
-		sign, least, second := k.Zero(), k.Load(vec.F32(minSumLimit)), k.Load(vec.F32(minSumLimit))
-		k.eachEdge(func() {
-			size := k.receive(sign)
+	k.startUpdate("minSum", layered)
+	scale, offset := k.param(paramScale), k.param(paramOffset)
+	sign, least, second := k.Zero(), k.Load(vec.F32(minSumLimit)), k.Load(vec.F32(minSumLimit))
+	smallest, toOthers, toLeast := k.Reg(), k.Reg(), k.Reg()
+	abs := func(v reg.VecVirtual) reg.VecVirtual { return k.Op(b.VANDPS, vec.U32(1<<31-1), v) }
+	signed := func(v, by reg.VecVirtual) reg.VecVirtual {
+		return k.Op(b.VXORPS, v, k.Op(b.VANDPS, vec.U32(1<<31), by))
+	}
+	shrink := func(v reg.VecVirtual) reg.VecVirtual {
+		return signed(k.Op(b.VMAXPS, vec.F32(0), k.Op(b.VSUBPS, offset, k.Op(b.VMULPS, scale, v))), sign)
+	}
+	k.overlap(passes{
+		receive: func() {
+			k.prefetchBoth()
+			q := k.Op(b.VSUBPS, k.message(), k.fetch(k.inputs))
+			b.VMOVUPS(q, k.message())
+			b.VXORPS(q, sign, sign)
+			size := abs(q)
 			b.VMINPS(k.Op(b.VMAXPS, size, least), second, second)
 			b.VMINPS(size, least, least)
-		})
-		shrink := func(v reg.VecVirtual) reg.VecVirtual {
-			return k.Op(b.VMAXPS, zero, k.Op(b.VSUBPS, offset, k.Op(b.VMULPS, scale, v)))
-		}
-		toOthers, toLeast := shrink(least), shrink(second)
-		k.eachEdge(func() {
+		},
+		conclude: func() {
+			b.VMOVAPS(least, smallest)
+			b.VMOVAPS(shrink(least), toOthers)
+			b.VMOVAPS(shrink(second), toLeast)
+			b.VXORPS(sign, sign, sign)
+			b.VMOVUPS(vec.F32(minSumLimit), least)
+			b.VMOVAPS(least, second)
+		},
+		send: func() {
 			q := k.Load(k.message())
-			k.send(k.pickEqual(k.abs(q), least, toLeast, toOthers), q, sign, layered)
-		})
+			r := signed(k.pickEqual(abs(q), smallest, toLeast, toOthers), q)
+			b.VMOVUPS(r, k.message())
+			if !layered {
+				q = k.fetch(k.sums)
+			}
+			k.store(k.Op(b.VADDPS, r, q))
+		},
 	})
 	k.finish(nil)
+}
+
+func (k *kernel) prefetchBoth() {
+	k.prefetch(k.inputs)
+	if k.sums != k.inputs {
+		k.prefetch(k.sums)
+	}
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"math"
-
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -10,94 +8,88 @@ import (
 	"github.com/gotdmr/tdmr/internal/gen/vec"
 )
 
-// sumProduct gives the long chains of exp and log loops of their own, which
-// take several edges at once. They may run on past the last edge, so each table
-// of the scratch has slack behind it.
-func (k *kernel) sumProduct(layered bool) {
-	const slack = 5 * width
-	k.start("sumProduct" + schedule(layered))
-	odds, odd, even := b.GP64(), b.GP64(), b.GP64()
-	b.LEAQ(op.Mem{Base: k.params, Disp: scratchStart}, odds)
-	b.LEAQ(op.Mem{Base: odds, Index: k.degree, Scale: 8, Disp: slack}, odd)
-	b.LEAQ(op.Mem{Base: odd, Index: k.degree, Scale: 8, Disp: slack}, even)
-	at := func(table reg.Register) op.Mem { return op.Mem{Base: table, Index: k.edge, Scale: 8} }
-	together := map[vec.ISA]int{vec.AVX2: 3, vec.AVX512: 6}[k.ISA]
-	load := func(table reg.Register) (group vec.Group) {
-		for i := range together {
-			group = append(group, k.Load(at(table).Offset(i*width)))
-		}
-		return group
-	}
-	store := func(group vec.Group) {
-		for i, v := range group {
-			b.VMOVUPS(v, at(odds).Offset(i*width))
-		}
-	}
-	include := func(w [2]reg.VecVirtual) {
-		e, oldOdd := k.Load(at(odds)), k.Op(b.VMOVAPS, w[0])
-		b.VFMADD231PS(e, w[1], w[0])
-		b.VFMADD231PS(e, oldOdd, w[1])
-	}
-	k.eachCheck(func() {
-		sign := k.Zero()
-		k.eachEdge(func() { b.VMOVUPS(k.Op(b.VMINPS, vec.F32(sumProductLimit), k.receive(sign)), at(odds)) })
-		k.eachEdges(together, func() { store(k.oddsOf(load(odds))) })
+// These match the constants of internal/bp.
+const (
+	leastChance  = 2.1241772e-18
+	floatOctaves = 120
+)
 
-		// This loop waits on its own chain, so it has time to fetch ahead.
-		nextEdges, nextMessages := k.lookAhead()
-		before := [2]reg.VecVirtual{k.Zero(), k.Load(vec.F32(1))}
-		k.eachEdge(func() {
-			if k.half == 0 {
-				b.PREFETCHT0(op.Mem{Base: nextMessages, Index: k.edge, Scale: 8})
-				b.PREFETCHT0(k.indirect(op.Mem{Base: nextEdges, Index: k.edge, Scale: 1}))
+// The first pass of sumProduct leaves these vectors for each edge.
+const (
+	ownChance = iota * width
+	chanceBefore
+	noteSize
+)
+
+// sumProduct writes a check's notes forward into one of two buffers, while it
+// reads those of the check before backward from the other.
+func (k *kernel) sumProduct(layered bool) {
+	k.startUpdate("sumProduct", layered)
+	fraction := k.param(paramFraction)
+	f, high := k.format(fraction), k.Op(b.VPSLLVD, fraction, k.Load(vec.U32(floatOctaves)))
+	low := k.Op(b.VPSUBD, high, k.Zero())
+	two := k.constant(vec.F32(2))
+	signBit, size := k.constant(vec.U32(1<<31)), k.constant(vec.U32(1<<31-1))
+	writing, reading := b.GP64(), b.GP64()
+	b.LEAQ(op.Mem{Base: k.params, Disp: scratchStart}, writing)
+	b.IMUL3Q(op.Imm(noteSize/8), k.degree, reading)
+	b.ADDQ(writing, reading)
+
+	before, sign, after, product := k.Load(vec.F32(leastChance)), k.Zero(), k.Reg(), k.Reg()
+	// The product is exact, so fusing it changes no bit.
+	margin := func(chance reg.VecVirtual) reg.VecVirtual {
+		v := k.Op(b.VMOVAPS, f.one)
+		b.VFNMADD231PS(two, chance, v)
+		return v
+	}
+	k.overlap(passes{
+		receive: func() {
+			k.prefetchBoth()
+			note, r := op.Mem{Base: writing}, k.Load(k.message())
+			p := k.Op(b.VPMINSD, high, k.Op(b.VPMAXSD, low, k.fetch(k.inputs)))
+			p = k.Op(b.VPADDD, f.one, k.Op(b.VPSLLVD, f.spare, p))
+			own, chance := k.Op(b.VPSUBD, r, p), k.Op(b.VDIVPS, k.Op(b.VADDPS, r, p), k.Op(b.VPMINSD, r, p))
+			b.VXORPS(own, sign, sign)
+			b.VMOVUPS(chance, note.Offset(ownChance))
+			b.VMOVUPS(k.merge(signBit, before, own), note.Offset(chanceBefore))
+			b.VADDPS(chance, k.Op(b.VMULPS, before, margin(chance)), before)
+			b.ADDQ(op.U32(noteSize), writing)
+		},
+		conclude: func() {
+			b.XCHGQ(writing, reading)
+			b.VMOVAPS(sign, product)
+			b.VXORPS(sign, sign, sign)
+			b.VMOVUPS(vec.F32(leastChance), before)
+			b.VMOVAPS(before, after)
+		},
+		send: func() {
+			b.SUBQ(op.U32(noteSize), reading)
+			note := op.Mem{Base: reading}
+			signed := k.Load(note.Offset(chanceBefore))
+			weight := margin(after)
+			others := k.Op(b.VADDPS, after, k.Op(b.VMULPS, weight, k.Op(b.VANDPS, size, signed)))
+			b.VADDPS(k.Op(b.VMULPS, note.Offset(ownChance), weight), after, after)
+			r := k.ratioOf(k.Op(b.VSUBPS, others, f.one), others, k.Op(b.VXORPS, signed, product))
+			factor := r
+			if layered {
+				factor = k.Op(b.VDIVPS, k.message(), r)
 			}
-			b.VMOVUPS(before[0], at(odd))
-			b.VMOVUPS(before[1], at(even))
-			include(before)
-		})
-		after := [2]reg.VecVirtual{k.Zero(), k.Load(vec.F32(1))}
-		k.eachEdgeBackward(func() {
-			o, e := k.Load(at(odd)), k.Load(at(even))
-			b.VMOVUPS(k.Op(b.VADDPS, k.Op(b.VMULPS, o, after[1]), k.Op(b.VMULPS, e, after[0])), at(odd))
-			b.VMOVUPS(k.Op(b.VADDPS, k.Op(b.VMULPS, e, after[1]), k.Op(b.VMULPS, o, after[0])), at(even))
-			include(after)
-		})
-		k.eachEdges(together, func() { store(k.llrOf(load(odd), load(even))) })
-		k.eachEdge(func() {
-			size := k.Op(b.VMINPS, vec.F32(sumProductLimit), k.Op(b.VMAXPS, vec.F32(0), k.Load(at(odds))))
-			k.send(size, k.Load(k.message()), sign, layered)
-		})
+			b.VMOVUPS(r, k.message())
+			k.modify(func(sum reg.VecVirtual) reg.VecVirtual { return f.times(sum, factor) })
+		},
 	})
 	k.finish(nil)
 }
 
-// horner evaluates a polynomial, highest power first.
-func (k *kernel) horner(x vec.Group, coefficients ...float32) vec.Group {
-	var sum vec.Group
-	for range x {
-		sum = append(sum, k.Load(vec.F32(coefficients[0])))
+// ratioOf returns x/y, or y/x in the lanes where sign is negative.
+func (k *kernel) ratioOf(x, y, sign reg.VecVirtual) reg.VecVirtual {
+	if k.ISA == vec.AVX2 {
+		above, below := k.Reg(), k.Reg()
+		b.VBLENDVPS(sign, y, x, above)
+		b.VBLENDVPS(sign, x, y, below)
+		return k.Op(b.VDIVPS, below, above)
 	}
-	for _, c := range coefficients[1:] {
-		shared := k.Load(vec.F32(c))
-		k.Update(b.VFMADD213PS, shared, x, sum)
-	}
-	return sum
-}
-
-func (k *kernel) oddsOf(size vec.Group) vec.Group {
-	const rounder = 0x1.8p23 + 127
-	biased := k.Each(b.VMOVAPS, size)
-	k.Update(b.VFMADD132PS, vec.F32(-math.Log2E), k.Load(vec.F32(rounder)), biased)
-	k.Update(b.VFMADD231PS, vec.F32(math.Ln2), k.Each(b.VSUBPS, vec.F32(rounder), biased), size)
-	series := k.horner(size, 1.0/720, -1.0/120, 1.0/24, -1.0/6, 1.0/2, -1, 1)
-	return k.Each(b.VMULPS, series, k.Each(b.VPSLLD, op.Imm(23), biased))
-}
-
-func (k *kernel) llrOf(odd, even vec.Group) vec.Group {
-	gap := k.Each(b.VANDPS, vec.U32(0xff800000), k.Each(b.VPADDD, vec.U32(1<<22), k.Each(b.VPSUBD, odd, even)))
-	odd = k.Each(b.VPADDD, gap, odd)
-	t := k.Each(b.VDIVPS, k.Each(b.VADDPS, odd, even), k.Each(b.VSUBPS, odd, even))
-	llr := k.Each(b.VMULPS, t, k.horner(k.Each(b.VMULPS, t, t), 2.0/7, 2.0/5, 2.0/3, 2))
-	k.Update(b.VFMADD231PS, vec.F32(math.Ln2*0x1p-23), k.Each(b.VCVTDQ2PS, gap), llr)
-	return llr
+	lanes := b.K()
+	b.VPMOVD2M(sign, lanes)
+	return k.Op(b.VDIVPS, k.Op(b.VPBLENDMD, x, y, lanes), k.Op(b.VPBLENDMD, y, x, lanes))
 }
