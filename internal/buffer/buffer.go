@@ -27,7 +27,7 @@ const line = 64
 
 // Aligned returns n zeros that start on a cache line, so that no vector of
 // them straddles two.
-func Aligned[T ~int8 | ~uint8 | ~int16 | ~float32 | ~float64](n int) []T {
+func Aligned[T ~int8 | ~uint8 | ~int16 | ~int32 | ~uint32 | ~float32 | ~float64](n int) []T {
 	size := int(unsafe.Sizeof(T(0)))
 	s := make([]T, n+line/size)
 	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / size
