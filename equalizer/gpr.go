@@ -25,7 +25,9 @@ const (
 	// sample depends on its own bit and on those above and to the left. On a
 	// single track this is the usual monic target. It tends to whiten the
 	// error, as detectors assume. To train a model on the equalizer's output,
-	// take the stencil of [GPR.Model], which is not centred.
+	// take the stencil of [GPR.Model], which is not centred. Under media noise
+	// such a model does better behind [Whitening], whose stencil holds all of a
+	// bit's neighbours.
 	Causal TargetConstraint = iota
 	// Monic fixes the middle tap at 1, as the survey does in two dimensions. The
 	// error that it leaves is coloured, so at low SNR a detector behind it can do
