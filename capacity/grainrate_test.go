@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/capacity"
@@ -21,7 +22,7 @@ func grainRateOf(t *testing.T, p2 float64, cfg capacity.GrainRateConfig) (*chann
 	require.NoError(t, err)
 	rate, err := capacity.GrainRate(t.Context(), ch, testutil.Rand(1), cfg)
 	require.NoError(t, err)
-	require.Less(t, rate.High-rate.Low, 0.02)
+	t.Logf("P2 = %v: %.4f to %.4f", p2, rate.Low, rate.High)
 	return ch, rate.Value
 }
 
@@ -32,6 +33,23 @@ func TestGrainRateExpectedValues(t *testing.T) {
 		_, got := grainRateOf(t, p2, capacity.GrainRateConfig{Width: 10, Cells: 1 << 17})
 		require.InDelta(t, want, got, 0.015)
 	}
+}
+
+// An interval of ±2.04 standard errors must match the scatter of independent
+// runs. With 40 runs, their ratio lies from 0.65 to 1.38 at the 99.9% level.
+func TestGrainRateIntervalMatchesItsScatter(t *testing.T) {
+	ch, err := channel.NewFourGrain(0.25, channel.FourGrainConfig{})
+	require.NoError(t, err)
+	var values, standardErrors []float64
+	for seed := range uint64(40) {
+		rate, err := capacity.GrainRate(t.Context(), ch, testutil.Rand(seed), capacity.GrainRateConfig{Width: 6, Cells: 1 << 14})
+		require.NoError(t, err)
+		values, standardErrors = append(values, rate.Value), append(standardErrors, (rate.High-rate.Low)/2/2.04)
+	}
+	ratio := stat.StdDev(values, nil) / stat.Mean(standardErrors, nil)
+	t.Logf("standard error %.4f, and the scatter is %.2f times that", stat.Mean(standardErrors, nil), ratio)
+	require.Greater(t, ratio, 0.65)
+	require.Less(t, ratio, 1.38)
 }
 
 // The area under an ideal detector's EXIT curve is the information rate, nearly

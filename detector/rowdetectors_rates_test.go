@@ -74,5 +74,10 @@ func TestLongRowDetectorErrorRates(t *testing.T) {
 		t.Log(report)
 		// Three standard deviations, for errors that come in threes.
 		assert.Less(t, errors["RowColumn"], c.excess*errors["GBP"]+3*math.Sqrt(3*errors["GBP"]), c.name)
+		// The excess under harsh interference is a measured one. What follows from
+		// the design is that the columns must win back part of what the rows lose.
+		if c.name == "harsh" {
+			assert.Less(t, errors["RowColumn"]+3*math.Sqrt(3*errors["RowBCJR"]), errors["RowBCJR"])
+		}
 	}
 }

@@ -233,7 +233,8 @@ func TestExactOnJunctionTrees(t *testing.T) {
 		tree = append(tree, separators...)
 		require.NoError(t, tree.SetCounting())
 		p.requireExact(t, tree, 0)
-		// The same free energy, on a graph whose extra edges make loops.
+		// The same free energy, on a graph whose extra edges make loops. Undamped
+		// messages can circle those for ever, and the status then says so.
 		p.requireExact(t, must(gbp.ClusterVariation(p.model(t).Scopes())), 0.5)
 	}
 }

@@ -137,6 +137,31 @@ func TestFastPathReachesTheExactFixedPoint(t *testing.T) {
 	require.InDeltaSlice(t, want, got, 0.01)
 }
 
+// The paths differ only about the 15 borders between lanes, if no interleaver
+// spreads that. One iteration has three passes, each of which forgets a border
+// within 64 steps on either side.
+func TestFastPathIsExactAwayFromTheBorders(t *testing.T) {
+	const k = 16384
+	inOrder := make([]int, 2*k)
+	for i := range inOrder {
+		inOrder[i] = i
+	}
+	code := newCode(t, k, sccc.Config{Interleaver: inOrder})
+	_, llr := send(t, code, 0, 5)
+	for _, method := range []sccc.Method{sccc.BCJR, sccc.MaxLog} {
+		_, got, _ := decode(t, newDecoder(t, code, sccc.DecoderConfig{Method: method, Iterations: 1}), k, llr)
+		_, want, _ := decode(t, newDecoder(t, code, sccc.DecoderConfig{Method: method, Iterations: 1, Exact: true}), k, llr)
+		differ := 0
+		for i, l := range want {
+			if math.Abs(min(max(l, -15), 15)-got[i]) > 1e-3 {
+				differ++
+			}
+		}
+		t.Logf("method %d: %d of %d LLRs differ", method, differ, len(want))
+		require.Less(t, differ, 15*3*128*2)
+	}
+}
+
 func TestOnlyMaxLogIgnoresScale(t *testing.T) {
 	code := newCode(t, 1024, sccc.Config{})
 	_, llr := send(t, code, -6, 5)

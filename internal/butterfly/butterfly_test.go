@@ -45,16 +45,27 @@ func TestRunsReachTheExactPass(t *testing.T) {
 			for range Lanes {
 				b.Run(level)
 			}
-			want := make([]float64, len(p.Prior))
-			_, err := new(trellis.Workspace).BCJR(want, p, nil)
-			require.NoError(t, err)
-			for j, l := range want {
-				got := -math.Log(float64(b.Out[b.Place(j/Bits, j%Bits)]))
-				// The idle steps leak about e^-15, which shows only in LLRs near that size.
-				require.InDelta(t, min(max(l, -7), 7), min(max(got, -7), 7), 5e-3, "case %d, bit %d", i, j)
-			}
+			// The block starts with idle steps, whose labels are zero with an LLR of
+			// only 15. Given those steps too, the exact pass must agree throughout.
+			idle := p
+			idle.Steps, idle.Prior = b.pad+p.Steps, append(slices.Repeat([]float64{15}, b.pad*Bits), p.Prior...)
+			requireLLRs(t, b, idle, 15, 1e-3)
+			// Each idle step leaks e^-15, which is e^-8 of what an LLR of 7 leaves.
+			requireLLRs(t, b, p, 7, 1e-3+float64(b.pad)*math.Exp(-8))
 		}
 	})
+}
+
+// requireLLRs compares a block with the last steps of an exact pass, in LLRs
+// that are held within ±limit.
+func requireLLRs(t *testing.T, b *Block, p trellis.Problem, limit, tolerance float64) {
+	want := make([]float64, len(p.Prior))
+	_, err := new(trellis.Workspace).BCJR(want, p, nil)
+	require.NoError(t, err)
+	for j, l := range want[len(want)-len(b.place)*Bits:] {
+		got := -math.Log(float64(b.Out[b.Place(j/Bits, j%Bits)]))
+		require.InDelta(t, min(max(l, -limit), limit), min(max(got, -limit), limit), tolerance, "%d steps, bit %d", len(b.place), j)
+	}
 }
 
 func TestLevelsGiveTheSameBits(t *testing.T) {
