@@ -22,6 +22,7 @@ const settledChange = 1e-3
 // laneTrellis runs BCJR on several rows of samples at once.
 type laneTrellis struct {
 	densities *lanes.Gaussians
+	class     []int // the density of each branch
 	batch     *trellis.Batch
 	gamma     []lanes.Vec
 }
@@ -29,17 +30,22 @@ type laneTrellis struct {
 // newLaneTrellis gives branch b of t the density of the model's patterns[b].
 func newLaneTrellis(level cpu.Level, t *trellis.Trellis, model *channel.Model, patterns []int) *laneTrellis {
 	mean, variance, class := distinctDensities(model, patterns)
-	return &laneTrellis{densities: lanes.NewGaussians(level, mean, variance), batch: trellis.NewBatch(level, t, class)}
+	return &laneTrellis{densities: lanes.NewGaussians(level, mean, variance), class: class, batch: trellis.NewBatch(level, t, class)}
 }
 
 // run is [trellis.Batch.Run] on the samples y, whose likelihoods are raised to
 // the power gain.
 func (t *laneTrellis) run(evidence, prior, y, gain []lanes.Vec) {
 	t.batch.Run(evidence, prior, func(first, steps int) []lanes.Vec {
-		t.gamma = buffer.Sized(t.gamma, steps*t.densities.Len())
-		t.densities.Likelihoods(t.gamma, y[first:first+steps], gain[first:])
-		return t.gamma
+		return t.likelihoods(y[first:first+steps], gain[first:])
 	})
+}
+
+// likelihoods returns the metrics of a run of steps, valid until the next call.
+func (t *laneTrellis) likelihoods(y, gain []lanes.Vec) []lanes.Vec {
+	t.gamma = buffer.Sized(t.gamma, len(y)*t.densities.Len())
+	t.densities.Likelihoods(t.gamma, y, gain)
+	return t.gamma
 }
 
 // distinctDensities lists the different densities among patterns of a model,

@@ -26,6 +26,7 @@ type rowSweeper struct {
 	window  rowWindow
 	border  float64 // its LLR
 	trellis *laneTrellis
+	square  *lanes.Square // nil unless it can do the work of send
 	// The weights of the spine, the two messages that a strip sends, and the
 	// extrinsic weights of its top row.
 	spineOf, downOf, upOf, topOf *lanes.Marginal
@@ -65,14 +66,18 @@ func newRowSweeper(level cpu.Level, model *channel.Model, stencil []channel.Offs
 	for k := range bits {
 		bits[k] = lanes.Field{Shift: k, Bits: 1}
 	}
-	return &rowSweeper{
+	s := &rowSweeper{
 		level: level, weight: cmp.Or(weight, standard), window: window, border: borderLLR(model),
 		trellis: newLaneTrellis(level, t, model, patternsOfCells(stencil, window.cells)),
 		spineOf: lanes.NewMarginal(level, h, all, append([]lanes.Field{upper, lower}, bits...)...),
 		downOf:  lanes.NewMarginal(level, h, lower, all, upper, bits[0]),
 		upOf:    lanes.NewMarginal(level, h, upper, all, lower, bits[h-1]),
 		topOf:   lanes.NewMarginal(level, h-1, bits[0], append([]lanes.Field{upper, upper}, bits[1:h-1]...)...),
-	}, nil
+	}
+	if len(window.cells) == 4 && s.weight == 1 {
+		s.square = lanes.NewSquare(level, [16]int(s.trellis.class))
+	}
+	return s, nil
 }
 
 // start takes a new page, and forgets all messages.
@@ -136,18 +141,22 @@ func (s *rowSweeper) sweep() (change float64) {
 	return change
 }
 
+// maxSquareSteps limits the strips for a [lanes.Square], which needs the metrics
+// of all steps at once.
+const maxSquareSteps = 1 << 14
+
 // update runs BCJR on strip i of each band, and sends its messages.
 func (s *rowSweeper) update(i int) (change float64) {
-	n, h := s.shared(), s.window.height
-	above, below := s.slot(s.down, i, n), s.slot(s.up, i+1, n)
-	s.spineOf.Run(s.spine, s.withPriors(s.feedback(0, above), s.feedback(1, below), i, i+h)...)
+	n := s.shared()
 	s.sampleRows(i).Paint(s.gain, s.rows, s.cols, lanes.Splat(1), 0)
-	s.trellis.run(s.evidence, s.spine, s.slot(s.y, i, 1), s.gain)
-
-	s.downOf.Run(s.fresh, s.evidence, above, s.slot(s.prior, i, 2))
-	change = lanes.Update(s.level, s.slot(s.down, i+1, n), s.fresh, n)
-	s.upOf.Run(s.fresh, s.evidence, below, s.slot(s.prior, i+h-1, 2))
-	change = max(change, lanes.Update(s.level, s.slot(s.up, i, n), s.fresh, n))
+	if s.square != nil && s.steps <= maxSquareSteps {
+		change = s.square.Run(&lanes.SquareStrip{
+			Top: s.slot(s.prior, i, 2), Above: s.slot(s.down, i, n), Up: s.slot(s.up, i, n),
+			Bottom: s.slot(s.prior, i+1, 2), Below: s.slot(s.up, i+1, n), Down: s.slot(s.down, i+1, n),
+		}, s.trellis.likelihoods(s.slot(s.y, i, 1), s.gain))
+	} else {
+		change = s.send(i)
+	}
 
 	// A message that leaves a band enters the next lane's.
 	switch i {
@@ -157,6 +166,19 @@ func (s *rowSweeper) update(i int) (change float64) {
 		lanes.Shift(s.slot(s.down, 0, n), s.slot(s.down, s.band, n), 1, 1/float64(n))
 	}
 	return change
+}
+
+// send replaces the two messages of strip i, and returns their greatest change.
+func (s *rowSweeper) send(i int) float64 {
+	n, h := s.shared(), s.window.height
+	above, below := s.slot(s.down, i, n), s.slot(s.up, i+1, n)
+	s.spineOf.Run(s.spine, s.withPriors(s.feedback(0, above), s.feedback(1, below), i, i+h)...)
+	s.trellis.run(s.evidence, s.spine, s.slot(s.y, i, 1), s.gain)
+
+	s.downOf.Run(s.fresh, s.evidence, above, s.slot(s.prior, i, 2))
+	change := lanes.Update(s.level, s.slot(s.down, i+1, n), s.fresh, n)
+	s.upOf.Run(s.fresh, s.evidence, below, s.slot(s.prior, i+h-1, 2))
+	return max(change, lanes.Update(s.level, s.slot(s.up, i, n), s.fresh, n))
 }
 
 // feedback returns a message raised to the power s.weight, in buffer k. Only the

@@ -4,6 +4,7 @@ package lanes
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/gotdmr/tdmr/internal/cpu"
 )
@@ -76,4 +77,17 @@ func powerVector(level cpu.Level, dst, src []Vec, power float64) {
 	default:
 		powerAVX2(&dst[0][0], &src[0][0], len(src)*vecBytes, power)
 	}
+}
+
+func (s *Square) runVector(strip *SquareStrip, metrics []Vec, steps int) float64 {
+	var change Vec
+	tables := (*[][Width]float64)(unsafe.Pointer(strip))
+	if s.level == cpu.AVX512 {
+		squareAVX512(tables, &s.alpha[0][0], &metrics[0][0], &change[0], &s.offsets[0][0], steps, s.metrics*vecBytes, 0)
+	} else {
+		for l := 0; l < Width; l += Width / 2 {
+			squareAVX2(tables, &s.alpha[0][l], &metrics[0][l], &change[l], &s.offsets[0][0], steps, s.metrics*vecBytes, 8*l)
+		}
+	}
+	return slices.Max(change[:])
 }

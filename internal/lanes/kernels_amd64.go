@@ -11,6 +11,9 @@ func sumAVX2(dst *float64, a *float64, b *float64, c *float64, strides *[4]int, 
 func butterfliesAVX2(metrics *float64, prior *float64, states *float64, strides *[3]int, program *uint32, steps int, n int, radix int)
 
 //go:noescape
+func squareAVX2(strip *[][8]float64, alpha *float64, metrics *float64, change *float64, offsets *uint32, steps int, stride int, lane int)
+
+//go:noescape
 func gaussiansAVX2(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)
 
 //go:noescape
@@ -33,6 +36,9 @@ func sumAVX512(dst *float64, a *float64, b *float64, c *float64, strides *[4]int
 
 //go:noescape
 func butterfliesAVX512(metrics *float64, prior *float64, states *float64, strides *[3]int, program *uint32, steps int, n int, radix int)
+
+//go:noescape
+func squareAVX512(strip *[][8]float64, alpha *float64, metrics *float64, change *float64, offsets *uint32, steps int, stride int, lane int)
 
 //go:noescape
 func gaussiansAVX512(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)

@@ -605,6 +605,240 @@ DATA splat3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
 DATA splat3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
 GLOBL splat3ff0000000000000<>(SB), RODATA|NOPTR, $64
 
+// func squareAVX2(strip *[][8]float64, alpha *float64, metrics *float64, change *float64, offsets *uint32, steps int, stride int, lane int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·squareAVX2(SB), NOSPLIT, $8-64
+	VSTMXCSR (SP)
+	MOVL     (SP), AX
+	ORL      $0x00008000, AX
+	MOVL     AX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     metrics+16(FP), AX
+	MOVQ     offsets+32(FP), CX
+	MOVQ     strip+0(FP), DX
+	MOVQ     alpha+8(FP), BX
+	MOVQ     steps+40(FP), SI
+	MOVQ     lane+56(FP), DI
+	ADDQ     (DX), DI
+	MOVQ     lane+56(FP), R8
+	ADDQ     24(DX), R8
+	MOVQ     lane+56(FP), R9
+	ADDQ     48(DX), R9
+	MOVQ     lane+56(FP), R10
+	ADDQ     72(DX), R10
+	MOVQ     lane+56(FP), R11
+	ADDQ     96(DX), R11
+	MOVQ     lane+56(FP), R12
+	ADDQ     120(DX), R12
+	IMUL3Q   $0x00000080, SI, SI
+	XORQ     DX, DX
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Y0
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Y1
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Y2
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Y3
+
+forward:
+	MOVL        (CX), R13
+	VMULPD      (AX)(R13*1), Y0, Y4
+	MOVL        4(CX), R13
+	VMULPD      (AX)(R13*1), Y0, Y5
+	MOVL        8(CX), R13
+	VMULPD      (AX)(R13*1), Y0, Y6
+	MOVL        12(CX), R13
+	VMULPD      (AX)(R13*1), Y0, Y7
+	MOVL        16(CX), R13
+	VFMADD231PD (AX)(R13*1), Y1, Y4
+	MOVL        20(CX), R13
+	VFMADD231PD (AX)(R13*1), Y1, Y5
+	MOVL        24(CX), R13
+	VFMADD231PD (AX)(R13*1), Y1, Y6
+	MOVL        28(CX), R13
+	VFMADD231PD (AX)(R13*1), Y1, Y7
+	MOVL        32(CX), R13
+	VFMADD231PD (AX)(R13*1), Y2, Y4
+	MOVL        36(CX), R13
+	VFMADD231PD (AX)(R13*1), Y2, Y5
+	MOVL        40(CX), R13
+	VFMADD231PD (AX)(R13*1), Y2, Y6
+	MOVL        44(CX), R13
+	VFMADD231PD (AX)(R13*1), Y2, Y7
+	MOVL        48(CX), R13
+	VFMADD231PD (AX)(R13*1), Y3, Y4
+	MOVL        52(CX), R13
+	VFMADD231PD (AX)(R13*1), Y3, Y5
+	MOVL        56(CX), R13
+	VFMADD231PD (AX)(R13*1), Y3, Y6
+	MOVL        60(CX), R13
+	VFMADD231PD (AX)(R13*1), Y3, Y7
+	VADDPD      Y4, Y5, Y0
+	VADDPD      Y6, Y7, Y1
+	VADDPD      Y0, Y1, Y8
+	VANDPD      splat7ff0000000000000<>+0(SB), Y8, Y0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Y1
+	VPSUBQ      Y0, Y1, Y8
+	VMOVUPD     splat3370000000000000<>+0(SB), Y0
+	VFMADD231PD Y4, Y8, Y0
+	VMOVUPD     splat3370000000000000<>+0(SB), Y1
+	VFMADD231PD Y5, Y8, Y1
+	VMOVUPD     splat3370000000000000<>+0(SB), Y2
+	VFMADD231PD Y6, Y8, Y2
+	VMOVUPD     splat3370000000000000<>+0(SB), Y3
+	VFMADD231PD Y7, Y8, Y3
+	VMOVUPD     Y0, (BX)(DX*2)
+	VMOVUPD     Y1, 64(BX)(DX*2)
+	VMOVUPD     Y2, 128(BX)(DX*2)
+	VMOVUPD     Y3, 192(BX)(DX*2)
+	VMOVUPS     (R9)(DX*1), Y4
+	VMULPD      (DI)(DX*1), Y4, Y4
+	VMOVUPS     64(R9)(DX*1), Y5
+	VMULPD      64(DI)(DX*1), Y5, Y5
+	VMOVUPS     (R10)(DX*1), Y6
+	VMULPD      (R8)(DX*1), Y6, Y6
+	VMOVUPS     64(R10)(DX*1), Y7
+	VMULPD      64(R8)(DX*1), Y7, Y7
+	VMULPD      Y4, Y6, Y8
+	VMULPD      Y8, Y0, Y0
+	VMULPD      Y5, Y6, Y6
+	VMULPD      Y6, Y1, Y1
+	VMULPD      Y4, Y7, Y4
+	VMULPD      Y4, Y2, Y2
+	VMULPD      Y5, Y7, Y4
+	VMULPD      Y4, Y3, Y3
+	ADDQ        stride+48(FP), AX
+	ADDQ        $0x00000080, DX
+	CMPQ        DX, SI
+	JLT         forward
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Y0
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Y1
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Y2
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Y3
+	VXORPS      Y4, Y4, Y4
+
+backward:
+	SUBQ        stride+48(FP), AX
+	SUBQ        $0x00000080, DX
+	VMOVUPS     (R9)(DX*1), Y5
+	VMULPD      (DI)(DX*1), Y5, Y5
+	VMOVUPS     64(R9)(DX*1), Y6
+	VMULPD      64(DI)(DX*1), Y6, Y6
+	VMOVUPS     (R10)(DX*1), Y7
+	VMULPD      (R8)(DX*1), Y7, Y7
+	VMOVUPS     64(R10)(DX*1), Y8
+	VMULPD      64(R8)(DX*1), Y8, Y8
+	VMULPD      (BX)(DX*2), Y0, Y9
+	VMULPD      Y9, Y5, Y9
+	VMULPD      64(BX)(DX*2), Y1, Y10
+	VFMADD231PD Y10, Y6, Y9
+	VMULPD      128(BX)(DX*2), Y2, Y10
+	VMULPD      Y10, Y5, Y10
+	VMULPD      192(BX)(DX*2), Y3, Y11
+	VFMADD231PD Y11, Y6, Y10
+	VADDPD      Y9, Y10, Y11
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Y12
+	VDIVPD      Y11, Y12, Y11
+	VFMADD213PD splat3370000000000000<>+0(SB), Y11, Y9
+	VSUBPD      (R11)(DX*1), Y9, Y12
+	VANDPD      splat7fffffffffffffff<>+0(SB), Y12, Y12
+	VMAXPD      Y12, Y4, Y4
+	VMOVUPD     Y9, (R11)(DX*1)
+	VFMADD213PD splat3370000000000000<>+0(SB), Y11, Y10
+	VSUBPD      64(R11)(DX*1), Y10, Y9
+	VANDPD      splat7fffffffffffffff<>+0(SB), Y9, Y9
+	VMAXPD      Y9, Y4, Y4
+	VMOVUPD     Y10, 64(R11)(DX*1)
+	VMULPD      (BX)(DX*2), Y0, Y9
+	VMULPD      Y9, Y7, Y9
+	VMULPD      64(BX)(DX*2), Y1, Y10
+	VMULPD      Y10, Y7, Y10
+	VMULPD      128(BX)(DX*2), Y2, Y11
+	VFMADD231PD Y11, Y8, Y9
+	VMULPD      192(BX)(DX*2), Y3, Y11
+	VFMADD231PD Y11, Y8, Y10
+	VADDPD      Y9, Y10, Y11
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Y12
+	VDIVPD      Y11, Y12, Y11
+	VFMADD213PD splat3370000000000000<>+0(SB), Y11, Y9
+	VSUBPD      (R12)(DX*1), Y9, Y12
+	VANDPD      splat7fffffffffffffff<>+0(SB), Y12, Y12
+	VMAXPD      Y12, Y4, Y4
+	VMOVUPD     Y9, (R12)(DX*1)
+	VFMADD213PD splat3370000000000000<>+0(SB), Y11, Y10
+	VSUBPD      64(R12)(DX*1), Y10, Y9
+	VANDPD      splat7fffffffffffffff<>+0(SB), Y9, Y9
+	VMAXPD      Y9, Y4, Y4
+	VMOVUPD     Y10, 64(R12)(DX*1)
+	VMULPD      Y5, Y7, Y9
+	VMULPD      Y9, Y0, Y0
+	VMULPD      Y6, Y7, Y7
+	VMULPD      Y7, Y1, Y1
+	VMULPD      Y5, Y8, Y5
+	VMULPD      Y5, Y2, Y2
+	VMULPD      Y6, Y8, Y5
+	VMULPD      Y5, Y3, Y3
+	MOVL        (CX), SI
+	VMULPD      (AX)(SI*1), Y0, Y5
+	MOVL        16(CX), SI
+	VMULPD      (AX)(SI*1), Y0, Y6
+	MOVL        32(CX), SI
+	VMULPD      (AX)(SI*1), Y0, Y7
+	MOVL        48(CX), SI
+	VMULPD      (AX)(SI*1), Y0, Y8
+	MOVL        4(CX), SI
+	VFMADD231PD (AX)(SI*1), Y1, Y5
+	MOVL        20(CX), SI
+	VFMADD231PD (AX)(SI*1), Y1, Y6
+	MOVL        36(CX), SI
+	VFMADD231PD (AX)(SI*1), Y1, Y7
+	MOVL        52(CX), SI
+	VFMADD231PD (AX)(SI*1), Y1, Y8
+	MOVL        8(CX), SI
+	VFMADD231PD (AX)(SI*1), Y2, Y5
+	MOVL        24(CX), SI
+	VFMADD231PD (AX)(SI*1), Y2, Y6
+	MOVL        40(CX), SI
+	VFMADD231PD (AX)(SI*1), Y2, Y7
+	MOVL        56(CX), SI
+	VFMADD231PD (AX)(SI*1), Y2, Y8
+	MOVL        12(CX), SI
+	VFMADD231PD (AX)(SI*1), Y3, Y5
+	MOVL        28(CX), SI
+	VFMADD231PD (AX)(SI*1), Y3, Y6
+	MOVL        44(CX), SI
+	VFMADD231PD (AX)(SI*1), Y3, Y7
+	MOVL        60(CX), SI
+	VFMADD231PD (AX)(SI*1), Y3, Y8
+	VADDPD      Y5, Y6, Y0
+	VADDPD      Y7, Y8, Y1
+	VADDPD      Y0, Y1, Y9
+	VANDPD      splat7ff0000000000000<>+0(SB), Y9, Y0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Y1
+	VPSUBQ      Y0, Y1, Y9
+	VMOVUPD     splat3370000000000000<>+0(SB), Y0
+	VFMADD231PD Y5, Y9, Y0
+	VMOVUPD     splat3370000000000000<>+0(SB), Y1
+	VFMADD231PD Y6, Y9, Y1
+	VMOVUPD     splat3370000000000000<>+0(SB), Y2
+	VFMADD231PD Y7, Y9, Y2
+	VMOVUPD     splat3370000000000000<>+0(SB), Y3
+	VFMADD231PD Y8, Y9, Y3
+	TESTQ       DX, DX
+	JNZ         backward
+	MOVQ        change+24(FP), AX
+	VMOVUPD     Y4, (AX)
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+DATA splat7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+32(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+40(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+48(SB)/8, $0x7fffffffffffffff
+DATA splat7fffffffffffffff<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL splat7fffffffffffffff<>(SB), RODATA|NOPTR, $64
+
 // func gaussiansAVX2(dst *float64, y *float64, gain *float64, densities *float64, steps int, n int, lo float64, hi float64)
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·gaussiansAVX2(SB), NOSPLIT, $0-64
@@ -1360,16 +1594,6 @@ scale:
 	VZEROUPPER
 	RET
 
-DATA splat7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+32(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+40(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+48(SB)/8, $0x7fffffffffffffff
-DATA splat7fffffffffffffff<>+56(SB)/8, $0x7fffffffffffffff
-GLOBL splat7fffffffffffffff<>(SB), RODATA|NOPTR, $64
-
 // func powerAVX2(dst *float64, src *float64, bytes int, power float64)
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·powerAVX2(SB), NOSPLIT, $0-32
@@ -1987,6 +2211,230 @@ last:
 	ADDQ        $0x00000040, DX
 	DECQ        AX
 	JNZ         last
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func squareAVX512(strip *[][8]float64, alpha *float64, metrics *float64, change *float64, offsets *uint32, steps int, stride int, lane int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·squareAVX512(SB), NOSPLIT, $8-64
+	VSTMXCSR (SP)
+	MOVL     (SP), AX
+	ORL      $0x00008000, AX
+	MOVL     AX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     metrics+16(FP), AX
+	MOVQ     offsets+32(FP), CX
+	MOVQ     strip+0(FP), DX
+	MOVQ     alpha+8(FP), BX
+	MOVQ     steps+40(FP), SI
+	MOVQ     lane+56(FP), DI
+	ADDQ     (DX), DI
+	MOVQ     lane+56(FP), R8
+	ADDQ     24(DX), R8
+	MOVQ     lane+56(FP), R9
+	ADDQ     48(DX), R9
+	MOVQ     lane+56(FP), R10
+	ADDQ     72(DX), R10
+	MOVQ     lane+56(FP), R11
+	ADDQ     96(DX), R11
+	MOVQ     lane+56(FP), R12
+	ADDQ     120(DX), R12
+	IMUL3Q   $0x00000080, SI, SI
+	XORQ     DX, DX
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Z0
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Z1
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Z2
+	VMOVUPS  splat3ff0000000000000<>+0(SB), Z3
+
+forward:
+	MOVL        (CX), R13
+	VMULPD      (AX)(R13*1), Z0, Z4
+	MOVL        4(CX), R13
+	VMULPD      (AX)(R13*1), Z0, Z5
+	MOVL        8(CX), R13
+	VMULPD      (AX)(R13*1), Z0, Z6
+	MOVL        12(CX), R13
+	VMULPD      (AX)(R13*1), Z0, Z7
+	MOVL        16(CX), R13
+	VFMADD231PD (AX)(R13*1), Z1, Z4
+	MOVL        20(CX), R13
+	VFMADD231PD (AX)(R13*1), Z1, Z5
+	MOVL        24(CX), R13
+	VFMADD231PD (AX)(R13*1), Z1, Z6
+	MOVL        28(CX), R13
+	VFMADD231PD (AX)(R13*1), Z1, Z7
+	MOVL        32(CX), R13
+	VFMADD231PD (AX)(R13*1), Z2, Z4
+	MOVL        36(CX), R13
+	VFMADD231PD (AX)(R13*1), Z2, Z5
+	MOVL        40(CX), R13
+	VFMADD231PD (AX)(R13*1), Z2, Z6
+	MOVL        44(CX), R13
+	VFMADD231PD (AX)(R13*1), Z2, Z7
+	MOVL        48(CX), R13
+	VFMADD231PD (AX)(R13*1), Z3, Z4
+	MOVL        52(CX), R13
+	VFMADD231PD (AX)(R13*1), Z3, Z5
+	MOVL        56(CX), R13
+	VFMADD231PD (AX)(R13*1), Z3, Z6
+	MOVL        60(CX), R13
+	VFMADD231PD (AX)(R13*1), Z3, Z7
+	VADDPD      Z4, Z5, Z0
+	VADDPD      Z6, Z7, Z1
+	VADDPD      Z0, Z1, Z8
+	VANDPD      splat7ff0000000000000<>+0(SB), Z8, Z0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Z1
+	VPSUBQ      Z0, Z1, Z8
+	VMOVUPD     splat3370000000000000<>+0(SB), Z0
+	VFMADD231PD Z4, Z8, Z0
+	VMOVUPD     splat3370000000000000<>+0(SB), Z1
+	VFMADD231PD Z5, Z8, Z1
+	VMOVUPD     splat3370000000000000<>+0(SB), Z2
+	VFMADD231PD Z6, Z8, Z2
+	VMOVUPD     splat3370000000000000<>+0(SB), Z3
+	VFMADD231PD Z7, Z8, Z3
+	VMOVUPD     Z0, (BX)(DX*2)
+	VMOVUPD     Z1, 64(BX)(DX*2)
+	VMOVUPD     Z2, 128(BX)(DX*2)
+	VMOVUPD     Z3, 192(BX)(DX*2)
+	VMOVUPS     (R9)(DX*1), Z4
+	VMULPD      (DI)(DX*1), Z4, Z4
+	VMOVUPS     64(R9)(DX*1), Z5
+	VMULPD      64(DI)(DX*1), Z5, Z5
+	VMOVUPS     (R10)(DX*1), Z6
+	VMULPD      (R8)(DX*1), Z6, Z6
+	VMOVUPS     64(R10)(DX*1), Z7
+	VMULPD      64(R8)(DX*1), Z7, Z7
+	VMULPD      Z4, Z6, Z8
+	VMULPD      Z8, Z0, Z0
+	VMULPD      Z5, Z6, Z6
+	VMULPD      Z6, Z1, Z1
+	VMULPD      Z4, Z7, Z4
+	VMULPD      Z4, Z2, Z2
+	VMULPD      Z5, Z7, Z4
+	VMULPD      Z4, Z3, Z3
+	ADDQ        stride+48(FP), AX
+	ADDQ        $0x00000080, DX
+	CMPQ        DX, SI
+	JLT         forward
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Z0
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Z1
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Z2
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Z3
+	VXORPS      Z4, Z4, Z4
+
+backward:
+	SUBQ        stride+48(FP), AX
+	SUBQ        $0x00000080, DX
+	VMOVUPS     (R9)(DX*1), Z5
+	VMULPD      (DI)(DX*1), Z5, Z5
+	VMOVUPS     64(R9)(DX*1), Z6
+	VMULPD      64(DI)(DX*1), Z6, Z6
+	VMOVUPS     (R10)(DX*1), Z7
+	VMULPD      (R8)(DX*1), Z7, Z7
+	VMOVUPS     64(R10)(DX*1), Z8
+	VMULPD      64(R8)(DX*1), Z8, Z8
+	VMULPD      (BX)(DX*2), Z0, Z9
+	VMULPD      Z9, Z5, Z9
+	VMULPD      64(BX)(DX*2), Z1, Z10
+	VFMADD231PD Z10, Z6, Z9
+	VMULPD      128(BX)(DX*2), Z2, Z10
+	VMULPD      Z10, Z5, Z10
+	VMULPD      192(BX)(DX*2), Z3, Z11
+	VFMADD231PD Z11, Z6, Z10
+	VADDPD      Z9, Z10, Z11
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Z12
+	VDIVPD      Z11, Z12, Z11
+	VFMADD213PD splat3370000000000000<>+0(SB), Z11, Z9
+	VSUBPD      (R11)(DX*1), Z9, Z12
+	VANDPD      splat7fffffffffffffff<>+0(SB), Z12, Z12
+	VMAXPD      Z12, Z4, Z4
+	VMOVUPD     Z9, (R11)(DX*1)
+	VFMADD213PD splat3370000000000000<>+0(SB), Z11, Z10
+	VSUBPD      64(R11)(DX*1), Z10, Z9
+	VANDPD      splat7fffffffffffffff<>+0(SB), Z9, Z9
+	VMAXPD      Z9, Z4, Z4
+	VMOVUPD     Z10, 64(R11)(DX*1)
+	VMULPD      (BX)(DX*2), Z0, Z9
+	VMULPD      Z9, Z7, Z9
+	VMULPD      64(BX)(DX*2), Z1, Z10
+	VMULPD      Z10, Z7, Z10
+	VMULPD      128(BX)(DX*2), Z2, Z11
+	VFMADD231PD Z11, Z8, Z9
+	VMULPD      192(BX)(DX*2), Z3, Z11
+	VFMADD231PD Z11, Z8, Z10
+	VADDPD      Z9, Z10, Z11
+	VMOVUPS     splat3ff0000000000000<>+0(SB), Z12
+	VDIVPD      Z11, Z12, Z11
+	VFMADD213PD splat3370000000000000<>+0(SB), Z11, Z9
+	VSUBPD      (R12)(DX*1), Z9, Z12
+	VANDPD      splat7fffffffffffffff<>+0(SB), Z12, Z12
+	VMAXPD      Z12, Z4, Z4
+	VMOVUPD     Z9, (R12)(DX*1)
+	VFMADD213PD splat3370000000000000<>+0(SB), Z11, Z10
+	VSUBPD      64(R12)(DX*1), Z10, Z9
+	VANDPD      splat7fffffffffffffff<>+0(SB), Z9, Z9
+	VMAXPD      Z9, Z4, Z4
+	VMOVUPD     Z10, 64(R12)(DX*1)
+	VMULPD      Z5, Z7, Z9
+	VMULPD      Z9, Z0, Z0
+	VMULPD      Z6, Z7, Z7
+	VMULPD      Z7, Z1, Z1
+	VMULPD      Z5, Z8, Z5
+	VMULPD      Z5, Z2, Z2
+	VMULPD      Z6, Z8, Z5
+	VMULPD      Z5, Z3, Z3
+	MOVL        (CX), SI
+	VMULPD      (AX)(SI*1), Z0, Z5
+	MOVL        16(CX), SI
+	VMULPD      (AX)(SI*1), Z0, Z6
+	MOVL        32(CX), SI
+	VMULPD      (AX)(SI*1), Z0, Z7
+	MOVL        48(CX), SI
+	VMULPD      (AX)(SI*1), Z0, Z8
+	MOVL        4(CX), SI
+	VFMADD231PD (AX)(SI*1), Z1, Z5
+	MOVL        20(CX), SI
+	VFMADD231PD (AX)(SI*1), Z1, Z6
+	MOVL        36(CX), SI
+	VFMADD231PD (AX)(SI*1), Z1, Z7
+	MOVL        52(CX), SI
+	VFMADD231PD (AX)(SI*1), Z1, Z8
+	MOVL        8(CX), SI
+	VFMADD231PD (AX)(SI*1), Z2, Z5
+	MOVL        24(CX), SI
+	VFMADD231PD (AX)(SI*1), Z2, Z6
+	MOVL        40(CX), SI
+	VFMADD231PD (AX)(SI*1), Z2, Z7
+	MOVL        56(CX), SI
+	VFMADD231PD (AX)(SI*1), Z2, Z8
+	MOVL        12(CX), SI
+	VFMADD231PD (AX)(SI*1), Z3, Z5
+	MOVL        28(CX), SI
+	VFMADD231PD (AX)(SI*1), Z3, Z6
+	MOVL        44(CX), SI
+	VFMADD231PD (AX)(SI*1), Z3, Z7
+	MOVL        60(CX), SI
+	VFMADD231PD (AX)(SI*1), Z3, Z8
+	VADDPD      Z5, Z6, Z0
+	VADDPD      Z7, Z8, Z1
+	VADDPD      Z0, Z1, Z9
+	VANDPD      splat7ff0000000000000<>+0(SB), Z9, Z0
+	VMOVUPS     splat7fe0000000000000<>+0(SB), Z1
+	VPSUBQ      Z0, Z1, Z9
+	VMOVUPD     splat3370000000000000<>+0(SB), Z0
+	VFMADD231PD Z5, Z9, Z0
+	VMOVUPD     splat3370000000000000<>+0(SB), Z1
+	VFMADD231PD Z6, Z9, Z1
+	VMOVUPD     splat3370000000000000<>+0(SB), Z2
+	VFMADD231PD Z7, Z9, Z2
+	VMOVUPD     splat3370000000000000<>+0(SB), Z3
+	VFMADD231PD Z8, Z9, Z3
+	TESTQ       DX, DX
+	JNZ         backward
+	MOVQ        change+24(FP), AX
+	VMOVUPD     Z4, (AX)
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET

@@ -25,6 +25,7 @@ func main() {
 		k := kernel{isa}
 		k.sum()
 		k.butterflies()
+		k.square()
 		k.gaussians()
 		k.weights()
 		k.llrs()
