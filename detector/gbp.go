@@ -38,7 +38,7 @@ type GBPConfig struct {
 //
 // A page may have up to [gbp.MaxWindows] windows of 2.7 kB each. Under a linear
 // model with one variance and no forbidden patterns they take 0.7 kB, and less
-// than half the time, unless the SNR is above about 13 dB or a sample is wild.
+// than half the time, unless the SNR is above about 12 dB or a sample is wild.
 // Weights below 1e-30 of the best may be raised to that, so LLRs beyond about
 // ±69 are right in sign alone.
 type GBP struct {

@@ -34,8 +34,10 @@ type rowSweeper struct {
 	pageShape
 	steps, band        int
 	upward             bool       // the direction of the next sweep
+	swept              bool       // the page has had a sweep
 	first              lanes.Rows // the spines of the bands' first strips
 	y, prior, down, up []lanes.Vec
+	metrics            []lanes.Vec
 
 	gain, spine, evidence, fresh, llr []lanes.Vec
 	weighted                          [2][]lanes.Vec
@@ -91,7 +93,7 @@ func (s *rowSweeper) start(y tdmr.Samples) error {
 	if err := checkLaneTable(y, steps, max(s.trellis.batch.States(), (band+w.height)*s.shared())); err != nil {
 		return err
 	}
-	s.pageShape, s.steps, s.band, s.upward = pageShape{y.Rows, y.Cols}, steps, band, false
+	s.pageShape, s.steps, s.band, s.upward, s.swept = pageShape{y.Rows, y.Cols}, steps, band, false, false
 	s.first = lanes.Rows{First: top, Spacing: band, Col: left}
 	s.y, s.prior = buffer.Sized(s.y, band*steps), buffer.Sized(s.prior, (band+w.height-1)*steps*2)
 	s.down, s.up = buffer.Sized(s.down, (band+1)*steps*s.shared()), buffer.Sized(s.up, (band+1)*steps*s.shared())
@@ -137,23 +139,47 @@ func (s *rowSweeper) sweep() (change float64) {
 		}
 		change = max(change, s.update(i))
 	}
-	s.upward = !s.upward
+	s.upward, s.swept = !s.upward, true
 	return change
 }
 
-// maxSquareSteps limits the strips for a [lanes.Square], which needs the metrics
-// of all steps at once.
-const maxSquareSteps = 1 << 14
+const (
+	// maxSquareSteps limits the strips for a [lanes.Square], which needs the
+	// metrics of all steps at once.
+	maxSquareSteps = 1 << 14
+	// maxKeptMetrics is the most of those that are kept for a page's later
+	// sweeps. From beyond the cache they would come no sooner than afresh.
+	maxKeptMetrics = 1 << 17
+)
+
+// gainOf returns, for strip i of each band, 1 where it has a sample and else 0.
+func (s *rowSweeper) gainOf(i int) []lanes.Vec {
+	s.sampleRows(i).Paint(s.gain, s.rows, s.cols, lanes.Splat(1), 0)
+	return s.gain
+}
+
+// metricsOf returns the metrics of strip i of each band.
+func (s *rowSweeper) metricsOf(i int) []lanes.Vec {
+	densities := s.trellis.densities
+	if s.band*s.steps > maxKeptMetrics/densities.Len() {
+		return s.trellis.likelihoods(s.slot(s.y, i, 1), s.gainOf(i))
+	}
+	s.metrics = buffer.Sized(s.metrics, s.band*s.steps*densities.Len())
+	metrics := s.slot(s.metrics, i, densities.Len())
+	if !s.swept {
+		densities.Likelihoods(metrics, s.slot(s.y, i, 1), s.gainOf(i))
+	}
+	return metrics
+}
 
 // update runs BCJR on strip i of each band, and sends its messages.
 func (s *rowSweeper) update(i int) (change float64) {
 	n := s.shared()
-	s.sampleRows(i).Paint(s.gain, s.rows, s.cols, lanes.Splat(1), 0)
 	if s.square != nil && s.steps <= maxSquareSteps {
 		change = s.square.Run(&lanes.SquareStrip{
 			Top: s.slot(s.prior, i, 2), Above: s.slot(s.down, i, n), Up: s.slot(s.up, i, n),
 			Bottom: s.slot(s.prior, i+1, 2), Below: s.slot(s.up, i+1, n), Down: s.slot(s.down, i+1, n),
-		}, s.trellis.likelihoods(s.slot(s.y, i, 1), s.gain))
+		}, s.metricsOf(i))
 	} else {
 		change = s.send(i)
 	}
@@ -173,7 +199,7 @@ func (s *rowSweeper) send(i int) float64 {
 	n, h := s.shared(), s.window.height
 	above, below := s.slot(s.down, i, n), s.slot(s.up, i+1, n)
 	s.spineOf.Run(s.spine, s.withPriors(s.feedback(0, above), s.feedback(1, below), i, i+h)...)
-	s.trellis.run(s.evidence, s.spine, s.slot(s.y, i, 1), s.gain)
+	s.trellis.run(s.evidence, s.spine, s.slot(s.y, i, 1), s.gainOf(i))
 
 	s.downOf.Run(s.fresh, s.evidence, above, s.slot(s.prior, i, 2))
 	change := lanes.Update(s.level, s.slot(s.down, i+1, n), s.fresh, n)
