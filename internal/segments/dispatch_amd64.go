@@ -12,8 +12,8 @@ type kernels struct {
 	width    int
 	metrics  func(gamma, y, metrics *float64, count, taps, steps int)
 	priors   func(prior, llr *float64, steps int)
-	forward  func(alpha, gamma, prior *float64, links *uint32, states, count, steps int)
-	backward func(ext, beta, alpha, gamma, prior *float64, links *uint32, states, count, steps int)
+	forward  func(weights, alpha, gamma, prior *float64, links *uint32, states, count, steps int)
+	backward func(ext, weights, alpha, gamma, prior *float64, links *uint32, states, count, steps int)
 }
 
 // Each table holds the kernels for max-log, and then those for probabilities.
@@ -85,7 +85,7 @@ func (b *block) forward(level cpu.Level) {
 		return
 	}
 	for i := 0; i < lanes; i += k.width {
-		k.forward(&b.alpha[0][i], &b.gamma[0][i], &b.prior[0][i], &b.into[0][0].state, len(b.into), b.count, b.steps)
+		k.forward(&b.weights[0][i], &b.alpha[0][i], &b.gamma[0][i], &b.prior[0][i], &b.into[0][0].state, len(b.into), b.count, b.steps)
 	}
 }
 
@@ -96,12 +96,8 @@ func (b *block) backward(level cpu.Level, ext []vector) {
 		return
 	}
 	for i := 0; i < lanes; i += k.width {
-		k.backward(&ext[last][i], &b.beta[0][i], &b.alpha[last*n][i], &b.gamma[last*b.count][i], &b.prior[2*last][i],
+		k.backward(&ext[last][i], &b.weights[0][i], &b.alpha[last*n][i], &b.gamma[last*b.count][i], &b.prior[2*last][i],
 			&b.outOf[0][0].state, n, b.count, b.steps)
-	}
-	// The kernels swap the two sets of beta at each step.
-	if b.steps%2 == 1 {
-		copy(b.beta[:n], b.beta[n:])
 	}
 }
 

@@ -25,9 +25,10 @@ type block struct {
 	linear bool
 	steps  int
 	// For each step, gamma holds the distinct metrics, prior the weights of the
-	// two labels, and alpha the forward weights before it. alpha has one more
-	// set, and beta holds two sets of backward weights, the current one first.
-	gamma, prior, alpha, beta []vector
+	// two labels, and alpha the forward weights after it, but for its prior.
+	gamma, prior, alpha []vector
+	// weights are those of the recursion at hand, followed by a spare set.
+	weights []vector
 }
 
 // metricsGo writes to gamma the weights of the metrics over the greatest.
@@ -37,20 +38,23 @@ func (b *block) metricsGo(y []vector) {
 		gamma, peak := b.gamma[step*b.count:][:b.count], splat(math.Inf(-1))
 		for i := range gamma {
 			m := b.metric(i)
-			miss := splat(-m[1])
-			for l, weight := range m[2:] {
-				for lane, v := range &y[step+b.taps-1-l] {
-					miss[lane] += weight * v
+			offset, miss, weight := m[0], splat(-m[1]), &gamma[i]
+			for l, tap := range m[3:] {
+				for lane, v := range &y[step+b.taps-2-l] {
+					miss[lane] += tap * v
 				}
 			}
-			for lane, v := range &miss {
-				gamma[i][lane] = m[0] - v*v
-				peak[lane] = max(peak[lane], gamma[i][lane])
+			tap, newest := m[2], &y[step+b.taps-1]
+			for lane := range lanes {
+				v := miss[lane] + tap*newest[lane]
+				weight[lane] = offset - v*v
+				peak[lane] = max(peak[lane], weight[lane])
 			}
 		}
 		for i := range gamma {
-			for lane, v := range &peak {
-				gamma[i][lane] = b.fromLog(gamma[i][lane] - v)
+			weight := &gamma[i]
+			for lane := range lanes {
+				weight[lane] = b.fromLog(weight[lane] - peak[lane])
 			}
 		}
 	}
@@ -65,56 +69,83 @@ func (b *block) priorsGo(llr []vector) {
 	}
 }
 
-// forwardGo fills alpha from its first set.
+// forwardGo takes the weights forward over the block, and fills alpha.
 func (b *block) forwardGo() {
 	n := len(b.into)
+	weights := b.weights[:n]
 	for step := range b.steps {
-		alpha, next, gamma := b.alpha[step*n:][:n], b.alpha[(step+1)*n:][:n], b.gamma[step*b.count:]
-		prior := b.scaledPriors(step, alpha)
-		for s, in := range b.into {
-			a0, g0 := in[0].weights(alpha, gamma)
-			a1, g1 := in[1].weights(alpha, gamma)
-			p, sum := &prior[s/(n/2)], &next[s]
-			if b.linear {
-				for i := range lanes {
-					sum[i] = (a0[i]*g0[i] + a1[i]*g1[i]) * p[i]
-				}
-				continue
-			}
+		alpha, prior := b.alpha[step*n:][:n], b.scaledPriors(step, weights)
+		b.follow(alpha, weights, b.gamma[step*b.count:], b.into)
+		b.applyPriors(weights, alpha, &prior)
+	}
+}
+
+// follow sums the two links of each state.
+func (b *block) follow(dst, weights, gamma []vector, links [][2]link) {
+	for s, pair := range links {
+		w0, g0 := pair[0].weights(weights, gamma)
+		w1, g1 := pair[1].weights(weights, gamma)
+		sum := &dst[s]
+		if b.linear {
 			for i := range lanes {
-				sum[i] = max(a0[i]+g0[i], a1[i]+g1[i]) + p[i]
+				sum[i] = w0[i]*g0[i] + w1[i]*g1[i]
 			}
+			continue
+		}
+		for i := range lanes {
+			sum[i] = max(w0[i]+g0[i], w1[i]+g1[i])
 		}
 	}
 }
 
-// backwardGo takes beta back over the block, and writes each step's extrinsic
-// LLR to ext.
+// applyPriors gives each state the prior of the label that leads to it.
+func (b *block) applyPriors(dst, weights []vector, prior *[2]vector) {
+	for s := range weights {
+		w, p, product := &weights[s], &prior[0], &dst[s]
+		if s >= len(weights)/2 {
+			p = &prior[1]
+		}
+		if b.linear {
+			for i := range lanes {
+				product[i] = w[i] * p[i]
+			}
+			continue
+		}
+		for i := range lanes {
+			product[i] = w[i] + p[i]
+		}
+	}
+}
+
+// evidence returns the weight of all paths through some states.
+func (b *block) evidence(alpha, beta []vector) (sum vector) {
+	if !b.linear {
+		sum = splat(math.Inf(-1))
+	}
+	for s := range alpha {
+		u, v := &alpha[s], &beta[s]
+		if b.linear {
+			for i := range lanes {
+				sum[i] += u[i] * v[i]
+			}
+			continue
+		}
+		for i := range lanes {
+			sum[i] = max(sum[i], u[i]+v[i])
+		}
+	}
+	return sum
+}
+
+// backwardGo takes the weights back over the block, and writes each step's
+// extrinsic LLR to ext. A state tells the label that led to it, so the LLR
+// needs no sum over branches.
 func (b *block) backwardGo(ext []vector) {
 	n := len(b.outOf)
-	beta, next := b.beta[:n], b.beta[n:2*n]
+	beta, spare := b.weights[:n], b.weights[n:2*n]
 	for step := b.steps - 1; step >= 0; step-- {
-		alpha, gamma, p := b.alpha[step*n:][:n], b.gamma[step*b.count:], b.scaledPriors(step, beta)
-		var e0, e1 vector
-		if !b.linear {
-			e0, e1 = splat(math.Inf(-1)), splat(math.Inf(-1))
-		}
-		for s, out := range b.outOf {
-			b0, g0 := out[0].weights(beta, gamma)
-			b1, g1 := out[1].weights(beta, gamma)
-			a, sum := &alpha[s], &next[s]
-			if b.linear {
-				for i := range lanes {
-					t0, t1 := b0[i]*g0[i], b1[i]*g1[i]
-					e0[i], e1[i], sum[i] = e0[i]+a[i]*t0, e1[i]+a[i]*t1, t0*p[0][i]+t1*p[1][i]
-				}
-				continue
-			}
-			for i := range lanes {
-				t0, t1 := b0[i]+g0[i], b1[i]+g1[i]
-				e0[i], e1[i], sum[i] = max(e0[i], a[i]+t0), max(e1[i], a[i]+t1), max(t0+p[0][i], t1+p[1][i])
-			}
-		}
+		alpha, prior := b.alpha[step*n:][:n], b.scaledPriors(step, beta)
+		e0, e1 := b.evidence(alpha[:n/2], beta), b.evidence(alpha[n/2:], beta[n/2:])
 		for i := range lanes {
 			switch {
 			case !b.linear:
@@ -125,7 +156,8 @@ func (b *block) backwardGo(ext []vector) {
 				ext[step][i] = math.NaN()
 			}
 		}
-		copy(beta, next)
+		b.applyPriors(spare, beta, &prior)
+		b.follow(beta, spare, b.gamma[step*b.count:], b.outOf)
 	}
 }
 

@@ -11,10 +11,10 @@ func metricsLinearAVX2(gamma *float64, y *float64, metrics *float64, count int, 
 func priorsLinearAVX2(prior *float64, llr *float64, steps int)
 
 //go:noescape
-func forwardLinearAVX2(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forwardLinearAVX2(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backwardLinearAVX2(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backwardLinearAVX2(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
 func metricsMaxLogAVX2(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
@@ -23,10 +23,10 @@ func metricsMaxLogAVX2(gamma *float64, y *float64, metrics *float64, count int, 
 func priorsMaxLogAVX2(prior *float64, llr *float64, steps int)
 
 //go:noescape
-func forwardMaxLogAVX2(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forwardMaxLogAVX2(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backwardMaxLogAVX2(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backwardMaxLogAVX2(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
 func metricsLinearAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
@@ -35,10 +35,10 @@ func metricsLinearAVX512(gamma *float64, y *float64, metrics *float64, count int
 func priorsLinearAVX512(prior *float64, llr *float64, steps int)
 
 //go:noescape
-func forwardLinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forwardLinearAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backwardLinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backwardLinearAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
 func metricsMaxLogAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
@@ -47,34 +47,34 @@ func metricsMaxLogAVX512(gamma *float64, y *float64, metrics *float64, count int
 func priorsMaxLogAVX512(prior *float64, llr *float64, steps int)
 
 //go:noescape
-func forwardMaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forwardMaxLogAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backwardMaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backwardMaxLogAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func forward4LinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forward4LinearAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backward4LinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backward4LinearAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func forward8LinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forward8LinearAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backward8LinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backward8LinearAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func forward4MaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forward4MaxLogAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backward4MaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backward4MaxLogAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func forward8MaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func forward8MaxLogAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
-func backward8MaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+func backward8MaxLogAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 
 //go:noescape
 func interleaveAVX2(vectors *float64, track *float64, stride int, steps int)

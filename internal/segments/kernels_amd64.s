@@ -24,97 +24,144 @@ GLOBL sixteenths<>(SB), RODATA|NOPTR, $128
 
 // func metricsLinearAVX2(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·metricsLinearAVX2(SB), NOSPLIT, $0-48
-	MOVQ gamma+0(FP), AX
-	MOVQ y+8(FP), CX
-	MOVQ metrics+16(FP), DX
-	MOVQ count+24(FP), BX
-	SHLQ $0x06, BX
-	MOVQ taps+32(FP), SI
-	MOVQ steps+40(FP), DI
-	DECQ SI
+TEXT ·metricsLinearAVX2(SB), NOSPLIT, $16-48
+	MOVQ y+8(FP), AX
+	MOVQ count+24(FP), CX
+	SHLQ $0x06, CX
+	MOVQ taps+32(FP), DX
+	MOVQ metrics+16(FP), BX
+	MOVQ BX, (SP)
+	MOVQ steps+40(FP), BX
+	MOVQ BX, 8(SP)
+	MOVQ gamma+0(FP), BX
+	DECQ DX
 
-step:
+steps:
+	LEAQ    (BX)(CX*1), SI
 	VMOVUPS splatfff0000000000000<>+0(SB), Y0
-	VMOVUPS (CX), Y1
-	MOVQ    DX, R8
-	XORL    R9, R9
-	TESTQ   SI, SI
+	VMOVUPS splatfff0000000000000<>+0(SB), Y1
+	VMOVUPS (AX), Y2
+	VMOVUPS 64(AX), Y3
+	MOVQ    (SP), DI
+	XORL    R8, R8
+	TESTQ   DX, DX
 	JZ      white
 
 coloured:
-	VBROADCASTSD (R8), Y2
-	VBROADCASTSD 8(R8), Y3
-	VBROADCASTSD 16(R8), Y4
-	VFMSUB231PD  Y4, Y1, Y3
-	ADDQ         $0x18, R8
-	MOVQ         SI, R10
-	MOVQ         CX, R11
+	VBROADCASTSD (DI), Y4
+	VMOVAPD      Y4, Y5
+	VMOVAPD      Y4, Y4
+	VBROADCASTSD 8(DI), Y6
+	VMOVAPD      Y6, Y7
+	VMOVAPD      Y6, Y6
+	VBROADCASTSD 16(DI), Y8
+	VFMSUB231PD  Y8, Y2, Y7
+	VFMSUB231PD  Y8, Y3, Y6
+	ADDQ         $0x18, DI
+	MOVQ         DX, R9
+	MOVQ         AX, R10
 
 tap:
-	SUBQ         $0x40, R11
-	VBROADCASTSD (R8), Y4
-	VFMADD231PD  (R11), Y4, Y3
-	ADDQ         $0x08, R8
-	DECQ         R10
+	SUBQ         $0x40, R10
+	VBROADCASTSD (DI), Y8
+	VFMADD231PD  (R10), Y8, Y7
+	VFMADD231PD  64(R10), Y8, Y6
+	ADDQ         $0x08, DI
+	DECQ         R9
 	JNZ          tap
-	VFNMADD231PD Y3, Y3, Y2
-	VMOVUPD      Y2, (AX)(R9*1)
-	VMAXPD       Y2, Y0, Y0
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VFNMADD231PD Y7, Y7, Y5
+	VFNMADD231PD Y6, Y6, Y4
+	VMOVUPD      Y5, (BX)(R8*1)
+	VMOVUPD      Y4, (SI)(R8*1)
+	VMAXPD       Y5, Y0, Y0
+	VMAXPD       Y4, Y1, Y1
+	ADDQ         $0x40, R8
+	CMPQ         R8, CX
 	JLT          coloured
 	JMP          peaked
 
 white:
-	VBROADCASTSD (R8), Y2
-	VBROADCASTSD 8(R8), Y3
-	VBROADCASTSD 16(R8), Y4
-	VFMSUB231PD  Y4, Y1, Y3
-	ADDQ         $0x18, R8
-	VFNMADD231PD Y3, Y3, Y2
-	VMOVUPD      Y2, (AX)(R9*1)
-	VMAXPD       Y2, Y0, Y0
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VBROADCASTSD (DI), Y4
+	VMOVAPD      Y4, Y5
+	VMOVAPD      Y4, Y4
+	VBROADCASTSD 8(DI), Y6
+	VMOVAPD      Y6, Y7
+	VMOVAPD      Y6, Y6
+	VBROADCASTSD 16(DI), Y8
+	VFMSUB231PD  Y8, Y2, Y7
+	VFMSUB231PD  Y8, Y3, Y6
+	ADDQ         $0x18, DI
+	VFNMADD231PD Y7, Y7, Y5
+	VFNMADD231PD Y6, Y6, Y4
+	VMOVUPD      Y5, (BX)(R8*1)
+	VMOVUPD      Y4, (SI)(R8*1)
+	VMAXPD       Y5, Y0, Y0
+	VMAXPD       Y4, Y1, Y1
+	ADDQ         $0x40, R8
+	CMPQ         R8, CX
 	JLT          white
 
 peaked:
-	XORL R8, R8
+	XORL DI, DI
 
 lower:
-	VMOVUPS      (AX)(R8*1), Y1
-	VSUBPD       Y0, Y1, Y1
-	VMAXPD       splatc086280000000000<>+0(SB), Y1, Y1
-	VMINPD       splat4086300000000000<>+0(SB), Y1, Y1
-	VMOVUPS      splat43380000000003ff<>+0(SB), Y2
-	VFMADD231PD  splat3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       splat43380000000003ff<>+0(SB), Y2, Y3
-	VFNMADD231PD splat3fe62e42fee00000<>+0(SB), Y3, Y1
-	VFNMADD231PD splat3dea39ef35793c76<>+0(SB), Y3, Y1
-	VMOVUPS      splat3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD213PD  splat3e5ae64567f544e4<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3e927e4fb7789f5c<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3ec71de3a556c734<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3efa01a01a01a01a<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3f2a01a01a01a01a<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3f56c16c16c16c17<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3f81111111111111<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3fa5555555555555<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3fc5555555555555<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3fe0000000000000<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3ff0000000000000<>+0(SB), Y1, Y3
-	VFMADD213PD  splat3ff0000000000000<>+0(SB), Y1, Y3
-	VPSLLQ       $0x34, Y2, Y1
-	VMULPD       Y3, Y1, Y1
-	VMOVUPD      Y1, (AX)(R8*1)
-	ADDQ         $0x40, R8
-	CMPQ         R8, BX
+	VMOVUPS      (BX)(DI*1), Y2
+	VSUBPD       Y0, Y2, Y2
+	VMAXPD       splatc086280000000000<>+0(SB), Y2, Y2
+	VMINPD       splat4086300000000000<>+0(SB), Y2, Y2
+	VMOVUPS      splat43380000000003ff<>+0(SB), Y3
+	VFMADD231PD  splat3ff71547652b82fe<>+0(SB), Y2, Y3
+	VSUBPD       splat43380000000003ff<>+0(SB), Y3, Y4
+	VFNMADD231PD splat3fe62e42fee00000<>+0(SB), Y4, Y2
+	VFNMADD231PD splat3dea39ef35793c76<>+0(SB), Y4, Y2
+	VMOVUPS      splat3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD213PD  splat3e5ae64567f544e4<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3e927e4fb7789f5c<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3ec71de3a556c734<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3efa01a01a01a01a<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3f2a01a01a01a01a<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3f56c16c16c16c17<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3f81111111111111<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3fa5555555555555<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3fc5555555555555<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3fe0000000000000<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3ff0000000000000<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3ff0000000000000<>+0(SB), Y2, Y4
+	VPSLLQ       $0x34, Y3, Y2
+	VMULPD       Y4, Y2, Y2
+	VMOVUPD      Y2, (BX)(DI*1)
+	VMOVUPS      (SI)(DI*1), Y2
+	VSUBPD       Y1, Y2, Y2
+	VMAXPD       splatc086280000000000<>+0(SB), Y2, Y2
+	VMINPD       splat4086300000000000<>+0(SB), Y2, Y2
+	VMOVUPS      splat43380000000003ff<>+0(SB), Y3
+	VFMADD231PD  splat3ff71547652b82fe<>+0(SB), Y2, Y3
+	VSUBPD       splat43380000000003ff<>+0(SB), Y3, Y4
+	VFNMADD231PD splat3fe62e42fee00000<>+0(SB), Y4, Y2
+	VFNMADD231PD splat3dea39ef35793c76<>+0(SB), Y4, Y2
+	VMOVUPS      splat3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD213PD  splat3e5ae64567f544e4<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3e927e4fb7789f5c<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3ec71de3a556c734<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3efa01a01a01a01a<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3f2a01a01a01a01a<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3f56c16c16c16c17<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3f81111111111111<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3fa5555555555555<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3fc5555555555555<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3fe0000000000000<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3ff0000000000000<>+0(SB), Y2, Y4
+	VFMADD213PD  splat3ff0000000000000<>+0(SB), Y2, Y4
+	VPSLLQ       $0x34, Y3, Y2
+	VMULPD       Y4, Y2, Y2
+	VMOVUPD      Y2, (SI)(DI*1)
+	ADDQ         $0x40, DI
+	CMPQ         DI, CX
 	JLT          lower
-	ADDQ         BX, AX
-	ADDQ         $0x40, CX
-	DECQ         DI
-	JNZ          step
+	LEAQ         (SI)(CX*1), BX
+	ADDQ         $0x00000080, AX
+	SUBQ         $0x02, 8(SP)
+	JGT          steps
 	VZEROUPPER
 	RET
 
@@ -384,20 +431,25 @@ DATA splat8000000000000000<>+48(SB)/8, $0x8000000000000000
 DATA splat8000000000000000<>+56(SB)/8, $0x8000000000000000
 GLOBL splat8000000000000000<>(SB), RODATA|NOPTR, $64
 
-// func forwardLinearAVX2(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forwardLinearAVX2(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·forwardLinearAVX2(SB), NOSPLIT, $16-56
-	MOVQ   alpha+0(FP), AX
-	MOVQ   gamma+8(FP), CX
-	MOVQ   prior+16(FP), DX
-	MOVQ   links+24(FP), BX
-	MOVQ   states+32(FP), SI
+TEXT ·forwardLinearAVX2(SB), NOSPLIT, $32-64
+	MOVQ   links+32(FP), AX
+	MOVQ   AX, (SP)
+	MOVQ   count+48(FP), AX
+	SHLQ   $0x06, AX
+	MOVQ   AX, 8(SP)
+	MOVQ   steps+56(FP), AX
+	MOVQ   AX, 16(SP)
+	MOVQ   states+40(FP), AX
+	SHRQ   $0x01, AX
+	MOVQ   AX, 24(SP)
+	MOVQ   weights+0(FP), AX
+	MOVQ   alpha+8(FP), CX
+	MOVQ   gamma+16(FP), DX
+	MOVQ   prior+24(FP), BX
+	MOVQ   states+40(FP), SI
 	SHLQ   $0x06, SI
-	MOVQ   count+40(FP), DI
-	SHLQ   $0x06, DI
-	MOVQ   DI, (SP)
-	MOVQ   steps+48(FP), DI
-	MOVQ   DI, 8(SP)
 	VXORPS Y0, Y0, Y0
 	XORL   DI, DI
 
@@ -408,59 +460,70 @@ peak:
 	JLT    peak
 	MOVQ   AX, DI
 	ADDQ   SI, DI
-	SHRQ   $0x07, SI
 
 step:
-	MOVQ    BX, R8
-	MOVQ    DI, R9
 	VANDPD  splat7ff0000000000000<>+0(SB), Y0, Y0
 	VMOVUPS splat7fe0000000000000<>+0(SB), Y1
 	VPSUBQ  Y0, Y1, Y0
-	VMULPD  (DX), Y0, Y1
-	VMULPD  64(DX), Y0, Y2
+	VMULPD  (BX), Y0, Y1
+	VMULPD  64(BX), Y0, Y2
+	MOVQ    (SP), R8
+	XORL    R9, R9
 	VXORPS  Y0, Y0, Y0
 	VMOVAPD Y0, Y0
-	MOVQ    SI, R10
+	MOVQ    24(SP), R10
 
 label0:
 	MOVL        (R8), R11
 	MOVL        4(R8), R12
-	VMOVUPS     (CX)(R12*1), Y3
+	VMOVUPS     (DX)(R12*1), Y3
 	VMULPD      (AX)(R11*1), Y3, Y3
 	MOVL        8(R8), R11
 	MOVL        12(R8), R12
-	VMOVUPS     (CX)(R12*1), Y4
+	VMOVUPS     (DX)(R12*1), Y4
 	VFMADD231PD (AX)(R11*1), Y4, Y3
-	VMULPD      Y1, Y3, Y3
-	VMOVUPD     Y3, (DI)
-	VMAXPD      Y3, Y0, Y0
 	ADDQ        $0x10, R8
-	ADDQ        $0x40, DI
+	VMOVUPD     Y3, (CX)(R9*1)
+	VMULPD      Y1, Y3, Y3
+	VMOVUPD     Y3, (DI)(R9*1)
+	VMAXPD      Y3, Y0, Y0
+	ADDQ        $0x40, R9
 	DECQ        R10
 	JNZ         label0
-	MOVQ        SI, R10
+	MOVQ        24(SP), R10
 
 label1:
 	MOVL        (R8), R11
 	MOVL        4(R8), R12
-	VMOVUPS     (CX)(R12*1), Y1
+	VMOVUPS     (DX)(R12*1), Y1
 	VMULPD      (AX)(R11*1), Y1, Y1
 	MOVL        8(R8), R11
 	MOVL        12(R8), R12
-	VMOVUPS     (CX)(R12*1), Y3
+	VMOVUPS     (DX)(R12*1), Y3
 	VFMADD231PD (AX)(R11*1), Y3, Y1
-	VMULPD      Y2, Y1, Y1
-	VMOVUPD     Y1, (DI)
-	VMAXPD      Y1, Y0, Y0
 	ADDQ        $0x10, R8
-	ADDQ        $0x40, DI
+	VMOVUPD     Y1, (CX)(R9*1)
+	VMULPD      Y2, Y1, Y1
+	VMOVUPD     Y1, (DI)(R9*1)
+	VMAXPD      Y1, Y0, Y0
+	ADDQ        $0x40, R9
 	DECQ        R10
 	JNZ         label1
-	MOVQ        R9, AX
-	ADDQ        (SP), CX
-	ADDQ        $0x00000080, DX
-	DECQ        8(SP)
+	XCHGQ       AX, DI
+	ADDQ        SI, CX
+	ADDQ        8(SP), DX
+	ADDQ        $0x00000080, BX
+	DECQ        16(SP)
 	JNZ         step
+	MOVQ        weights+0(FP), CX
+	XORL        DX, DX
+
+home:
+	VMOVUPS (AX)(DX*1), Y0
+	VMOVUPD Y0, (CX)(DX*1)
+	ADDQ    $0x40, DX
+	CMPQ    DX, SI
+	JLT     home
 	VZEROUPPER
 	RET
 
@@ -484,9 +547,9 @@ DATA splat7fe0000000000000<>+48(SB)/8, $0x7fe0000000000000
 DATA splat7fe0000000000000<>+56(SB)/8, $0x7fe0000000000000
 GLOBL splat7fe0000000000000<>(SB), RODATA|NOPTR, $64
 
-// func backwardLinearAVX2(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backwardLinearAVX2(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·backwardLinearAVX2(SB), NOSPLIT, $24-72
+TEXT ·backwardLinearAVX2(SB), NOSPLIT, $32-72
 	MOVQ   links+40(FP), AX
 	MOVQ   AX, (SP)
 	MOVQ   count+56(FP), AX
@@ -494,8 +557,11 @@ TEXT ·backwardLinearAVX2(SB), NOSPLIT, $24-72
 	MOVQ   AX, 8(SP)
 	MOVQ   steps+64(FP), AX
 	MOVQ   AX, 16(SP)
+	MOVQ   states+48(FP), AX
+	SHRQ   $0x01, AX
+	MOVQ   AX, 24(SP)
 	MOVQ   ext+0(FP), AX
-	MOVQ   beta+8(FP), CX
+	MOVQ   weights+8(FP), CX
 	MOVQ   alpha+16(FP), DX
 	MOVQ   gamma+24(FP), BX
 	MOVQ   prior+32(FP), SI
@@ -515,51 +581,67 @@ peak:
 step:
 	VANDPD  splat7ff0000000000000<>+0(SB), Y0, Y0
 	VMOVUPS splat7fe0000000000000<>+0(SB), Y1
-	VPSUBQ  Y0, Y1, Y0
-	VMULPD  (SI), Y0, Y1
-	VMULPD  64(SI), Y0, Y2
-	VXORPS  Y3, Y3, Y3
-	VXORPS  Y4, Y4, Y4
-	MOVQ    (SP), R9
-	XORL    R10, R10
-	VXORPS  Y0, Y0, Y0
-	VMOVAPD Y0, Y0
+	VPSUBQ  Y0, Y1, Y1
+	VMULPD  (SI), Y1, Y0
+	VMULPD  64(SI), Y1, Y3
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	XORL    R9, R9
+	MOVQ    24(SP), R10
+
+label0:
+	VMOVUPS     (CX)(R9*1), Y4
+	VFMADD231PD (DX)(R9*1), Y4, Y1
+	VMULPD      Y0, Y4, Y4
+	VMOVUPD     Y4, (R8)(R9*1)
+	ADDQ        $0x40, R9
+	DECQ        R10
+	JNZ         label0
+	MOVQ        24(SP), R10
+
+label1:
+	VMOVUPS     (CX)(R9*1), Y0
+	VFMADD231PD (DX)(R9*1), Y0, Y2
+	VMULPD      Y3, Y0, Y0
+	VMOVUPD     Y0, (R8)(R9*1)
+	ADDQ        $0x40, R9
+	DECQ        R10
+	JNZ         label1
+	VXORPS      Y0, Y0, Y0
+	VMOVAPD     Y0, Y0
+	MOVQ        (SP), R9
+	XORL        R10, R10
 
 state:
-	VMOVUPS     (DX)(R10*1), Y5
 	MOVL        (R9), R11
 	MOVL        4(R9), R12
-	VMOVUPS     (BX)(R12*1), Y6
-	VMULPD      (CX)(R11*1), Y6, Y6
-	VFMADD231PD Y5, Y6, Y3
+	VMOVUPS     (BX)(R12*1), Y3
+	VMULPD      (R8)(R11*1), Y3, Y3
 	MOVL        8(R9), R11
 	MOVL        12(R9), R12
-	VMOVUPS     (BX)(R12*1), Y7
-	VMULPD      (CX)(R11*1), Y7, Y7
-	VFMADD231PD Y5, Y7, Y4
-	VMULPD      Y1, Y6, Y5
-	VFMADD231PD Y2, Y7, Y5
-	VMOVUPD     Y5, (R8)(R10*1)
-	VMAXPD      Y5, Y0, Y0
+	VMOVUPS     (BX)(R12*1), Y4
+	VFMADD231PD (R8)(R11*1), Y4, Y3
 	ADDQ        $0x10, R9
+	VMOVUPD     Y3, (CX)(R10*1)
+	VMAXPD      Y3, Y0, Y0
 	ADDQ        $0x40, R10
 	CMPQ        R10, DI
 	JLT         state
-	VMULPD      (SI), Y3, Y1
-	VFMADD231PD 64(SI), Y4, Y1
-	VCMPPD      $0x19, splat2f52f8ac174d6123<>+0(SB), Y1, Y1
-	VDIVPD      Y4, Y3, Y2
-	VMAXPD      splat0010000000000000<>+0(SB), Y2, Y2
-	VPADDQ      splat00095f619980c433<>+0(SB), Y2, Y2
-	VPSRLQ      $0x34, Y2, Y3
-	VORPS       splat4330000000000000<>+0(SB), Y3, Y3
-	VSUBPD      splat43300000000003ff<>+0(SB), Y3, Y3
-	VANDPS      splat000fffffffffffff<>+0(SB), Y2, Y2
-	VPADDQ      splat3fe6a09e667f3bcd<>+0(SB), Y2, Y2
-	VADDPD      splat3ff0000000000000<>+0(SB), Y2, Y4
-	VSUBPD      splat3ff0000000000000<>+0(SB), Y2, Y2
-	VDIVPD      Y4, Y2, Y2
-	VMULPD      Y2, Y2, Y4
+	VMULPD      (SI), Y1, Y3
+	VFMADD231PD 64(SI), Y2, Y3
+	VCMPPD      $0x19, splat2f52f8ac174d6123<>+0(SB), Y3, Y3
+	VDIVPD      Y2, Y1, Y1
+	VMAXPD      splat0010000000000000<>+0(SB), Y1, Y1
+	VPADDQ      splat00095f619980c433<>+0(SB), Y1, Y1
+	VPSRLQ      $0x34, Y1, Y2
+	VORPS       splat4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD      splat43300000000003ff<>+0(SB), Y2, Y2
+	VANDPS      splat000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ      splat3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VADDPD      splat3ff0000000000000<>+0(SB), Y1, Y4
+	VSUBPD      splat3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD      Y4, Y1, Y1
+	VMULPD      Y1, Y1, Y4
 	VMOVUPS     splat3fbaf286bca1af28<>+0(SB), Y5
 	VFMADD213PD splat3fbe1e1e1e1e1e1e<>+0(SB), Y4, Y5
 	VFMADD213PD splat3fc1111111111111<>+0(SB), Y4, Y5
@@ -570,13 +652,12 @@ state:
 	VFMADD213PD splat3fd999999999999a<>+0(SB), Y4, Y5
 	VFMADD213PD splat3fe5555555555555<>+0(SB), Y4, Y5
 	VFMADD213PD splat4000000000000000<>+0(SB), Y4, Y5
-	VMULPD      Y2, Y5, Y2
-	VFMADD231PD splat3fe62e42fefa39ef<>+0(SB), Y3, Y2
-	VMAXPD      splatc072c00000000000<>+0(SB), Y2, Y2
-	VMINPD      splat4072c00000000000<>+0(SB), Y2, Y2
-	VORPD       Y1, Y2, Y1
+	VMULPD      Y1, Y5, Y1
+	VFMADD231PD splat3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VMAXPD      splatc072c00000000000<>+0(SB), Y1, Y1
+	VMINPD      splat4072c00000000000<>+0(SB), Y1, Y1
+	VORPD       Y3, Y1, Y1
 	VMOVUPD     Y1, (AX)
-	XCHGQ       CX, R8
 	SUBQ        $0x40, AX
 	SUBQ        DI, DX
 	SUBQ        8(SP), BX
@@ -788,75 +869,100 @@ GLOBL splatc072c00000000000<>(SB), RODATA|NOPTR, $64
 
 // func metricsMaxLogAVX2(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
 // Requires: AVX, FMA3
-TEXT ·metricsMaxLogAVX2(SB), NOSPLIT, $0-48
-	MOVQ gamma+0(FP), AX
-	MOVQ y+8(FP), CX
-	MOVQ metrics+16(FP), DX
-	MOVQ count+24(FP), BX
-	SHLQ $0x06, BX
-	MOVQ taps+32(FP), SI
-	MOVQ steps+40(FP), DI
-	DECQ SI
+TEXT ·metricsMaxLogAVX2(SB), NOSPLIT, $16-48
+	MOVQ y+8(FP), AX
+	MOVQ count+24(FP), CX
+	SHLQ $0x06, CX
+	MOVQ taps+32(FP), DX
+	MOVQ metrics+16(FP), BX
+	MOVQ BX, (SP)
+	MOVQ steps+40(FP), BX
+	MOVQ BX, 8(SP)
+	MOVQ gamma+0(FP), BX
+	DECQ DX
 
-step:
+steps:
+	LEAQ    (BX)(CX*1), SI
 	VMOVUPS splatfff0000000000000<>+0(SB), Y0
-	VMOVUPS (CX), Y1
-	MOVQ    DX, R8
-	XORL    R9, R9
-	TESTQ   SI, SI
+	VMOVUPS splatfff0000000000000<>+0(SB), Y1
+	VMOVUPS (AX), Y2
+	VMOVUPS 64(AX), Y3
+	MOVQ    (SP), DI
+	XORL    R8, R8
+	TESTQ   DX, DX
 	JZ      white
 
 coloured:
-	VBROADCASTSD (R8), Y2
-	VBROADCASTSD 8(R8), Y3
-	VBROADCASTSD 16(R8), Y4
-	VFMSUB231PD  Y4, Y1, Y3
-	ADDQ         $0x18, R8
-	MOVQ         SI, R10
-	MOVQ         CX, R11
+	VBROADCASTSD (DI), Y4
+	VMOVAPD      Y4, Y5
+	VMOVAPD      Y4, Y4
+	VBROADCASTSD 8(DI), Y6
+	VMOVAPD      Y6, Y7
+	VMOVAPD      Y6, Y6
+	VBROADCASTSD 16(DI), Y8
+	VFMSUB231PD  Y8, Y2, Y7
+	VFMSUB231PD  Y8, Y3, Y6
+	ADDQ         $0x18, DI
+	MOVQ         DX, R9
+	MOVQ         AX, R10
 
 tap:
-	SUBQ         $0x40, R11
-	VBROADCASTSD (R8), Y4
-	VFMADD231PD  (R11), Y4, Y3
-	ADDQ         $0x08, R8
-	DECQ         R10
+	SUBQ         $0x40, R10
+	VBROADCASTSD (DI), Y8
+	VFMADD231PD  (R10), Y8, Y7
+	VFMADD231PD  64(R10), Y8, Y6
+	ADDQ         $0x08, DI
+	DECQ         R9
 	JNZ          tap
-	VFNMADD231PD Y3, Y3, Y2
-	VMOVUPD      Y2, (AX)(R9*1)
-	VMAXPD       Y2, Y0, Y0
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VFNMADD231PD Y7, Y7, Y5
+	VFNMADD231PD Y6, Y6, Y4
+	VMOVUPD      Y5, (BX)(R8*1)
+	VMOVUPD      Y4, (SI)(R8*1)
+	VMAXPD       Y5, Y0, Y0
+	VMAXPD       Y4, Y1, Y1
+	ADDQ         $0x40, R8
+	CMPQ         R8, CX
 	JLT          coloured
 	JMP          peaked
 
 white:
-	VBROADCASTSD (R8), Y2
-	VBROADCASTSD 8(R8), Y3
-	VBROADCASTSD 16(R8), Y4
-	VFMSUB231PD  Y4, Y1, Y3
-	ADDQ         $0x18, R8
-	VFNMADD231PD Y3, Y3, Y2
-	VMOVUPD      Y2, (AX)(R9*1)
-	VMAXPD       Y2, Y0, Y0
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VBROADCASTSD (DI), Y4
+	VMOVAPD      Y4, Y5
+	VMOVAPD      Y4, Y4
+	VBROADCASTSD 8(DI), Y6
+	VMOVAPD      Y6, Y7
+	VMOVAPD      Y6, Y6
+	VBROADCASTSD 16(DI), Y8
+	VFMSUB231PD  Y8, Y2, Y7
+	VFMSUB231PD  Y8, Y3, Y6
+	ADDQ         $0x18, DI
+	VFNMADD231PD Y7, Y7, Y5
+	VFNMADD231PD Y6, Y6, Y4
+	VMOVUPD      Y5, (BX)(R8*1)
+	VMOVUPD      Y4, (SI)(R8*1)
+	VMAXPD       Y5, Y0, Y0
+	VMAXPD       Y4, Y1, Y1
+	ADDQ         $0x40, R8
+	CMPQ         R8, CX
 	JLT          white
 
 peaked:
-	XORL R8, R8
+	XORL DI, DI
 
 lower:
-	VMOVUPS (AX)(R8*1), Y1
-	VSUBPD  Y0, Y1, Y1
-	VMOVUPD Y1, (AX)(R8*1)
-	ADDQ    $0x40, R8
-	CMPQ    R8, BX
+	VMOVUPS (BX)(DI*1), Y2
+	VSUBPD  Y0, Y2, Y2
+	VMOVUPD Y2, (BX)(DI*1)
+	VMOVUPS (SI)(DI*1), Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD Y2, (SI)(DI*1)
+	ADDQ    $0x40, DI
+	CMPQ    DI, CX
 	JLT     lower
-	ADDQ    BX, AX
-	ADDQ    $0x40, CX
-	DECQ    DI
-	JNZ     step
+	LEAQ    (SI)(CX*1), BX
+	ADDQ    $0x00000080, AX
+	SUBQ    $0x02, 8(SP)
+	JGT     steps
 	VZEROUPPER
 	RET
 
@@ -882,20 +988,25 @@ step:
 	VZEROUPPER
 	RET
 
-// func forwardMaxLogAVX2(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forwardMaxLogAVX2(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX
-TEXT ·forwardMaxLogAVX2(SB), NOSPLIT, $16-56
-	MOVQ    alpha+0(FP), AX
-	MOVQ    gamma+8(FP), CX
-	MOVQ    prior+16(FP), DX
-	MOVQ    links+24(FP), BX
-	MOVQ    states+32(FP), SI
+TEXT ·forwardMaxLogAVX2(SB), NOSPLIT, $32-64
+	MOVQ    links+32(FP), AX
+	MOVQ    AX, (SP)
+	MOVQ    count+48(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, 8(SP)
+	MOVQ    steps+56(FP), AX
+	MOVQ    AX, 16(SP)
+	MOVQ    states+40(FP), AX
+	SHRQ    $0x01, AX
+	MOVQ    AX, 24(SP)
+	MOVQ    weights+0(FP), AX
+	MOVQ    alpha+8(FP), CX
+	MOVQ    gamma+16(FP), DX
+	MOVQ    prior+24(FP), BX
+	MOVQ    states+40(FP), SI
 	SHLQ    $0x06, SI
-	MOVQ    count+40(FP), DI
-	SHLQ    $0x06, DI
-	MOVQ    DI, (SP)
-	MOVQ    steps+48(FP), DI
-	MOVQ    DI, 8(SP)
 	VMOVUPS splatfff0000000000000<>+0(SB), Y0
 	XORL    DI, DI
 
@@ -906,66 +1017,77 @@ peak:
 	JLT    peak
 	MOVQ   AX, DI
 	ADDQ   SI, DI
-	SHRQ   $0x07, SI
 
 step:
-	MOVQ    BX, R8
-	MOVQ    DI, R9
 	VXORPS  Y1, Y1, Y1
 	VSUBPD  Y0, Y1, Y0
-	VADDPD  (DX), Y0, Y1
-	VADDPD  64(DX), Y0, Y2
+	VADDPD  (BX), Y0, Y1
+	VADDPD  64(BX), Y0, Y2
+	MOVQ    (SP), R8
+	XORL    R9, R9
 	VMOVUPS splatfff0000000000000<>+0(SB), Y0
 	VMOVAPD Y0, Y0
-	MOVQ    SI, R10
+	MOVQ    24(SP), R10
 
 label0:
 	MOVL    (R8), R11
 	MOVL    4(R8), R12
-	VMOVUPS (CX)(R12*1), Y3
+	VMOVUPS (DX)(R12*1), Y3
 	VADDPD  (AX)(R11*1), Y3, Y3
 	MOVL    8(R8), R11
 	MOVL    12(R8), R12
-	VMOVUPS (CX)(R12*1), Y4
+	VMOVUPS (DX)(R12*1), Y4
 	VADDPD  (AX)(R11*1), Y4, Y4
 	VMAXPD  Y4, Y3, Y3
-	VADDPD  Y1, Y3, Y3
-	VMOVUPD Y3, (DI)
-	VMAXPD  Y3, Y0, Y0
 	ADDQ    $0x10, R8
-	ADDQ    $0x40, DI
+	VMOVUPD Y3, (CX)(R9*1)
+	VADDPD  Y1, Y3, Y3
+	VMOVUPD Y3, (DI)(R9*1)
+	VMAXPD  Y3, Y0, Y0
+	ADDQ    $0x40, R9
 	DECQ    R10
 	JNZ     label0
-	MOVQ    SI, R10
+	MOVQ    24(SP), R10
 
 label1:
 	MOVL    (R8), R11
 	MOVL    4(R8), R12
-	VMOVUPS (CX)(R12*1), Y1
+	VMOVUPS (DX)(R12*1), Y1
 	VADDPD  (AX)(R11*1), Y1, Y1
 	MOVL    8(R8), R11
 	MOVL    12(R8), R12
-	VMOVUPS (CX)(R12*1), Y3
+	VMOVUPS (DX)(R12*1), Y3
 	VADDPD  (AX)(R11*1), Y3, Y3
 	VMAXPD  Y3, Y1, Y1
-	VADDPD  Y2, Y1, Y1
-	VMOVUPD Y1, (DI)
-	VMAXPD  Y1, Y0, Y0
 	ADDQ    $0x10, R8
-	ADDQ    $0x40, DI
+	VMOVUPD Y1, (CX)(R9*1)
+	VADDPD  Y2, Y1, Y1
+	VMOVUPD Y1, (DI)(R9*1)
+	VMAXPD  Y1, Y0, Y0
+	ADDQ    $0x40, R9
 	DECQ    R10
 	JNZ     label1
-	MOVQ    R9, AX
-	ADDQ    (SP), CX
-	ADDQ    $0x00000080, DX
-	DECQ    8(SP)
+	XCHGQ   AX, DI
+	ADDQ    SI, CX
+	ADDQ    8(SP), DX
+	ADDQ    $0x00000080, BX
+	DECQ    16(SP)
 	JNZ     step
+	MOVQ    weights+0(FP), CX
+	XORL    DX, DX
+
+home:
+	VMOVUPS (AX)(DX*1), Y0
+	VMOVUPD Y0, (CX)(DX*1)
+	ADDQ    $0x40, DX
+	CMPQ    DX, SI
+	JLT     home
 	VZEROUPPER
 	RET
 
-// func backwardMaxLogAVX2(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backwardMaxLogAVX2(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX
-TEXT ·backwardMaxLogAVX2(SB), NOSPLIT, $24-72
+TEXT ·backwardMaxLogAVX2(SB), NOSPLIT, $32-72
 	MOVQ    links+40(FP), AX
 	MOVQ    AX, (SP)
 	MOVQ    count+56(FP), AX
@@ -973,8 +1095,11 @@ TEXT ·backwardMaxLogAVX2(SB), NOSPLIT, $24-72
 	MOVQ    AX, 8(SP)
 	MOVQ    steps+64(FP), AX
 	MOVQ    AX, 16(SP)
+	MOVQ    states+48(FP), AX
+	SHRQ    $0x01, AX
+	MOVQ    AX, 24(SP)
 	MOVQ    ext+0(FP), AX
-	MOVQ    beta+8(FP), CX
+	MOVQ    weights+8(FP), CX
 	MOVQ    alpha+16(FP), DX
 	MOVQ    gamma+24(FP), BX
 	MOVQ    prior+32(FP), SI
@@ -993,42 +1118,57 @@ peak:
 
 step:
 	VXORPS  Y1, Y1, Y1
-	VSUBPD  Y0, Y1, Y0
-	VADDPD  (SI), Y0, Y1
-	VADDPD  64(SI), Y0, Y2
-	VMOVUPS splatfff0000000000000<>+0(SB), Y3
-	VMOVUPS splatfff0000000000000<>+0(SB), Y4
-	MOVQ    (SP), R9
-	XORL    R10, R10
+	VSUBPD  Y0, Y1, Y1
+	VADDPD  (SI), Y1, Y0
+	VADDPD  64(SI), Y1, Y3
+	VMOVUPS splatfff0000000000000<>+0(SB), Y1
+	VMOVUPS splatfff0000000000000<>+0(SB), Y2
+	XORL    R9, R9
+	MOVQ    24(SP), R10
+
+label0:
+	VMOVUPS (CX)(R9*1), Y4
+	VADDPD  (DX)(R9*1), Y4, Y5
+	VMAXPD  Y5, Y1, Y1
+	VADDPD  Y0, Y4, Y4
+	VMOVUPD Y4, (R8)(R9*1)
+	ADDQ    $0x40, R9
+	DECQ    R10
+	JNZ     label0
+	MOVQ    24(SP), R10
+
+label1:
+	VMOVUPS (CX)(R9*1), Y0
+	VADDPD  (DX)(R9*1), Y0, Y4
+	VMAXPD  Y4, Y2, Y2
+	VADDPD  Y3, Y0, Y0
+	VMOVUPD Y0, (R8)(R9*1)
+	ADDQ    $0x40, R9
+	DECQ    R10
+	JNZ     label1
 	VMOVUPS splatfff0000000000000<>+0(SB), Y0
 	VMOVAPD Y0, Y0
+	MOVQ    (SP), R9
+	XORL    R10, R10
 
 state:
-	VMOVUPS (DX)(R10*1), Y5
 	MOVL    (R9), R11
 	MOVL    4(R9), R12
-	VMOVUPS (BX)(R12*1), Y6
-	VADDPD  (CX)(R11*1), Y6, Y6
-	VADDPD  Y5, Y6, Y7
-	VMAXPD  Y7, Y3, Y3
+	VMOVUPS (BX)(R12*1), Y3
+	VADDPD  (R8)(R11*1), Y3, Y3
 	MOVL    8(R9), R11
 	MOVL    12(R9), R12
-	VMOVUPS (BX)(R12*1), Y7
-	VADDPD  (CX)(R11*1), Y7, Y7
-	VADDPD  Y5, Y7, Y5
-	VMAXPD  Y5, Y4, Y4
-	VADDPD  Y1, Y6, Y5
-	VADDPD  Y2, Y7, Y6
-	VMAXPD  Y6, Y5, Y5
-	VMOVUPD Y5, (R8)(R10*1)
-	VMAXPD  Y5, Y0, Y0
+	VMOVUPS (BX)(R12*1), Y4
+	VADDPD  (R8)(R11*1), Y4, Y4
+	VMAXPD  Y4, Y3, Y3
 	ADDQ    $0x10, R9
+	VMOVUPD Y3, (CX)(R10*1)
+	VMAXPD  Y3, Y0, Y0
 	ADDQ    $0x40, R10
 	CMPQ    R10, DI
 	JLT     state
-	VSUBPD  Y4, Y3, Y1
+	VSUBPD  Y2, Y1, Y1
 	VMOVUPD Y1, (AX)
-	XCHGQ   CX, R8
 	SUBQ    $0x40, AX
 	SUBQ    DI, DX
 	SUBQ    8(SP), BX
@@ -1040,14 +1180,15 @@ state:
 
 // func metricsLinearAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
 // Requires: AVX, AVX512F
-TEXT ·metricsLinearAVX512(SB), NOSPLIT, $0-48
-	MOVQ    gamma+0(FP), AX
-	MOVQ    y+8(FP), CX
-	MOVQ    metrics+16(FP), DX
-	MOVQ    count+24(FP), BX
-	SHLQ    $0x06, BX
-	MOVQ    taps+32(FP), SI
-	MOVQ    steps+40(FP), DI
+TEXT ·metricsLinearAVX512(SB), NOSPLIT, $16-48
+	MOVQ    y+8(FP), AX
+	MOVQ    count+24(FP), CX
+	SHLQ    $0x06, CX
+	MOVQ    taps+32(FP), DX
+	MOVQ    metrics+16(FP), BX
+	MOVQ    BX, (SP)
+	MOVQ    steps+40(FP), BX
+	MOVQ    BX, 8(SP)
 	VMOVUPS splatc087700000000000<>+0(SB), Z0
 	VMOVUPS splat42f8000000000000<>+0(SB), Z1
 	VMOVUPS splat3ff71547652b82fe<>+0(SB), Z2
@@ -1059,81 +1200,185 @@ TEXT ·metricsLinearAVX512(SB), NOSPLIT, $0-48
 	VMOVUPS splat3ff0000000000000<>+0(SB), Z8
 	VMOVUPS sixteenths<>+0(SB), Z9
 	VMOVUPS sixteenths<>+64(SB), Z10
-	DECQ    SI
+	MOVQ    gamma+0(FP), BX
+	DECQ    DX
 
-step:
+steps:
+	LEAQ    (BX)(CX*1), SI
+	LEAQ    (SI)(CX*1), DI
+	LEAQ    (DI)(CX*1), R8
 	VMOVUPS splatfff0000000000000<>+0(SB), Z11
-	VMOVUPS (CX), Z12
-	MOVQ    DX, R8
-	XORL    R9, R9
-	TESTQ   SI, SI
+	VMOVUPS splatfff0000000000000<>+0(SB), Z12
+	VMOVUPS splatfff0000000000000<>+0(SB), Z13
+	VMOVUPS splatfff0000000000000<>+0(SB), Z14
+	VMOVUPS (AX), Z15
+	VMOVUPS 64(AX), Z16
+	VMOVUPS 128(AX), Z17
+	VMOVUPS 192(AX), Z18
+	MOVQ    (SP), R9
+	XORL    R10, R10
+	TESTQ   DX, DX
 	JZ      white
 
 coloured:
-	VBROADCASTSD (R8), Z13
-	VBROADCASTSD 8(R8), Z14
-	VBROADCASTSD 16(R8), Z15
-	VFMSUB231PD  Z15, Z12, Z14
-	ADDQ         $0x18, R8
-	MOVQ         SI, R10
-	MOVQ         CX, R11
+	VBROADCASTSD (R9), Z19
+	VMOVAPD      Z19, Z20
+	VMOVAPD      Z19, Z21
+	VMOVAPD      Z19, Z22
+	VMOVAPD      Z19, Z19
+	VBROADCASTSD 8(R9), Z23
+	VMOVAPD      Z23, Z24
+	VMOVAPD      Z23, Z25
+	VMOVAPD      Z23, Z26
+	VMOVAPD      Z23, Z23
+	VBROADCASTSD 16(R9), Z27
+	VFMSUB231PD  Z27, Z15, Z24
+	VFMSUB231PD  Z27, Z16, Z25
+	VFMSUB231PD  Z27, Z17, Z26
+	VFMSUB231PD  Z27, Z18, Z23
+	ADDQ         $0x18, R9
+	MOVQ         DX, R11
+	MOVQ         AX, R12
 
 tap:
-	SUBQ         $0x40, R11
-	VBROADCASTSD (R8), Z15
-	VFMADD231PD  (R11), Z15, Z14
-	ADDQ         $0x08, R8
-	DECQ         R10
+	SUBQ         $0x40, R12
+	VBROADCASTSD (R9), Z27
+	VFMADD231PD  (R12), Z27, Z24
+	VFMADD231PD  64(R12), Z27, Z25
+	VFMADD231PD  128(R12), Z27, Z26
+	VFMADD231PD  192(R12), Z27, Z23
+	ADDQ         $0x08, R9
+	DECQ         R11
 	JNZ          tap
-	VFNMADD231PD Z14, Z14, Z13
-	VMOVUPD      Z13, (AX)(R9*1)
-	VMAXPD       Z13, Z11, Z11
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VFNMADD231PD Z24, Z24, Z20
+	VFNMADD231PD Z25, Z25, Z21
+	VFNMADD231PD Z26, Z26, Z22
+	VFNMADD231PD Z23, Z23, Z19
+	VMOVUPD      Z20, (BX)(R10*1)
+	VMOVUPD      Z21, (SI)(R10*1)
+	VMOVUPD      Z22, (DI)(R10*1)
+	VMOVUPD      Z19, (R8)(R10*1)
+	VMAXPD       Z20, Z11, Z11
+	VMAXPD       Z21, Z12, Z12
+	VMAXPD       Z22, Z13, Z13
+	VMAXPD       Z19, Z14, Z14
+	ADDQ         $0x40, R10
+	CMPQ         R10, CX
 	JLT          coloured
 	JMP          peaked
 
 white:
-	VBROADCASTSD (R8), Z13
-	VBROADCASTSD 8(R8), Z14
-	VBROADCASTSD 16(R8), Z15
-	VFMSUB231PD  Z15, Z12, Z14
-	ADDQ         $0x18, R8
-	VFNMADD231PD Z14, Z14, Z13
-	VMOVUPD      Z13, (AX)(R9*1)
-	VMAXPD       Z13, Z11, Z11
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VBROADCASTSD (R9), Z19
+	VMOVAPD      Z19, Z20
+	VMOVAPD      Z19, Z21
+	VMOVAPD      Z19, Z22
+	VMOVAPD      Z19, Z19
+	VBROADCASTSD 8(R9), Z23
+	VMOVAPD      Z23, Z24
+	VMOVAPD      Z23, Z25
+	VMOVAPD      Z23, Z26
+	VMOVAPD      Z23, Z23
+	VBROADCASTSD 16(R9), Z27
+	VFMSUB231PD  Z27, Z15, Z24
+	VFMSUB231PD  Z27, Z16, Z25
+	VFMSUB231PD  Z27, Z17, Z26
+	VFMSUB231PD  Z27, Z18, Z23
+	ADDQ         $0x18, R9
+	VFNMADD231PD Z24, Z24, Z20
+	VFNMADD231PD Z25, Z25, Z21
+	VFNMADD231PD Z26, Z26, Z22
+	VFNMADD231PD Z23, Z23, Z19
+	VMOVUPD      Z20, (BX)(R10*1)
+	VMOVUPD      Z21, (SI)(R10*1)
+	VMOVUPD      Z22, (DI)(R10*1)
+	VMOVUPD      Z19, (R8)(R10*1)
+	VMAXPD       Z20, Z11, Z11
+	VMAXPD       Z21, Z12, Z12
+	VMAXPD       Z22, Z13, Z13
+	VMAXPD       Z19, Z14, Z14
+	ADDQ         $0x40, R10
+	CMPQ         R10, CX
 	JLT          white
 
 peaked:
-	XORL R8, R8
+	XORL R9, R9
 
 lower:
-	VMOVUPS      (AX)(R8*1), Z12
-	VSUBPD       Z11, Z12, Z12
-	VMAXPD       Z0, Z12, Z12
-	VMOVAPD      Z1, Z13
-	VFMADD231PD  Z2, Z12, Z13
-	VSUBPD       Z1, Z13, Z14
-	VFNMADD231PD Z3, Z14, Z12
-	VPERMI2PD    Z10, Z9, Z13
-	VMOVAPD      Z4, Z15
-	VFMADD213PD  Z5, Z12, Z15
-	VFMADD213PD  Z6, Z12, Z15
-	VFMADD213PD  Z7, Z12, Z15
-	VFMADD213PD  Z8, Z12, Z15
-	VFMADD213PD  Z8, Z12, Z15
-	VMULPD       Z13, Z15, Z12
-	VSCALEFPD    Z14, Z12, Z12
-	VMOVUPD      Z12, (AX)(R8*1)
-	ADDQ         $0x40, R8
-	CMPQ         R8, BX
+	VMOVUPS      (BX)(R9*1), Z15
+	VSUBPD       Z11, Z15, Z15
+	VMAXPD       Z0, Z15, Z15
+	VMOVAPD      Z1, Z16
+	VFMADD231PD  Z2, Z15, Z16
+	VSUBPD       Z1, Z16, Z17
+	VFNMADD231PD Z3, Z17, Z15
+	VPERMI2PD    Z10, Z9, Z16
+	VMOVAPD      Z4, Z18
+	VFMADD213PD  Z5, Z15, Z18
+	VFMADD213PD  Z6, Z15, Z18
+	VFMADD213PD  Z7, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VMULPD       Z16, Z18, Z15
+	VSCALEFPD    Z17, Z15, Z15
+	VMOVUPD      Z15, (BX)(R9*1)
+	VMOVUPS      (SI)(R9*1), Z15
+	VSUBPD       Z12, Z15, Z15
+	VMAXPD       Z0, Z15, Z15
+	VMOVAPD      Z1, Z16
+	VFMADD231PD  Z2, Z15, Z16
+	VSUBPD       Z1, Z16, Z17
+	VFNMADD231PD Z3, Z17, Z15
+	VPERMI2PD    Z10, Z9, Z16
+	VMOVAPD      Z4, Z18
+	VFMADD213PD  Z5, Z15, Z18
+	VFMADD213PD  Z6, Z15, Z18
+	VFMADD213PD  Z7, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VMULPD       Z16, Z18, Z15
+	VSCALEFPD    Z17, Z15, Z15
+	VMOVUPD      Z15, (SI)(R9*1)
+	VMOVUPS      (DI)(R9*1), Z15
+	VSUBPD       Z13, Z15, Z15
+	VMAXPD       Z0, Z15, Z15
+	VMOVAPD      Z1, Z16
+	VFMADD231PD  Z2, Z15, Z16
+	VSUBPD       Z1, Z16, Z17
+	VFNMADD231PD Z3, Z17, Z15
+	VPERMI2PD    Z10, Z9, Z16
+	VMOVAPD      Z4, Z18
+	VFMADD213PD  Z5, Z15, Z18
+	VFMADD213PD  Z6, Z15, Z18
+	VFMADD213PD  Z7, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VMULPD       Z16, Z18, Z15
+	VSCALEFPD    Z17, Z15, Z15
+	VMOVUPD      Z15, (DI)(R9*1)
+	VMOVUPS      (R8)(R9*1), Z15
+	VSUBPD       Z14, Z15, Z15
+	VMAXPD       Z0, Z15, Z15
+	VMOVAPD      Z1, Z16
+	VFMADD231PD  Z2, Z15, Z16
+	VSUBPD       Z1, Z16, Z17
+	VFNMADD231PD Z3, Z17, Z15
+	VPERMI2PD    Z10, Z9, Z16
+	VMOVAPD      Z4, Z18
+	VFMADD213PD  Z5, Z15, Z18
+	VFMADD213PD  Z6, Z15, Z18
+	VFMADD213PD  Z7, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VFMADD213PD  Z8, Z15, Z18
+	VMULPD       Z16, Z18, Z15
+	VSCALEFPD    Z17, Z15, Z15
+	VMOVUPD      Z15, (R8)(R9*1)
+	ADDQ         $0x40, R9
+	CMPQ         R9, CX
 	JLT          lower
-	ADDQ         BX, AX
-	ADDQ         $0x40, CX
-	DECQ         DI
-	JNZ          step
+	LEAQ         (R8)(CX*1), BX
+	ADDQ         $0x00000100, AX
+	SUBQ         $0x04, 8(SP)
+	JGT          steps
 	VZEROUPPER
 	RET
 
@@ -1220,20 +1465,25 @@ step:
 	VZEROUPPER
 	RET
 
-// func forwardLinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forwardLinearAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forwardLinearAVX512(SB), NOSPLIT, $16-56
-	MOVQ   alpha+0(FP), AX
-	MOVQ   gamma+8(FP), CX
-	MOVQ   prior+16(FP), DX
-	MOVQ   links+24(FP), BX
-	MOVQ   states+32(FP), SI
+TEXT ·forwardLinearAVX512(SB), NOSPLIT, $32-64
+	MOVQ   links+32(FP), AX
+	MOVQ   AX, (SP)
+	MOVQ   count+48(FP), AX
+	SHLQ   $0x06, AX
+	MOVQ   AX, 8(SP)
+	MOVQ   steps+56(FP), AX
+	MOVQ   AX, 16(SP)
+	MOVQ   states+40(FP), AX
+	SHRQ   $0x01, AX
+	MOVQ   AX, 24(SP)
+	MOVQ   weights+0(FP), AX
+	MOVQ   alpha+8(FP), CX
+	MOVQ   gamma+16(FP), DX
+	MOVQ   prior+24(FP), BX
+	MOVQ   states+40(FP), SI
 	SHLQ   $0x06, SI
-	MOVQ   count+40(FP), DI
-	SHLQ   $0x06, DI
-	MOVQ   DI, (SP)
-	MOVQ   steps+48(FP), DI
-	MOVQ   DI, 8(SP)
 	VXORPS Z0, Z0, Z0
 	XORL   DI, DI
 
@@ -1244,65 +1494,76 @@ peak:
 	JLT    peak
 	MOVQ   AX, DI
 	ADDQ   SI, DI
-	SHRQ   $0x07, SI
 
 step:
-	MOVQ    BX, R8
-	MOVQ    DI, R9
 	VANDPD  splat7ff0000000000000<>+0(SB), Z0, Z0
 	VMOVUPS splat7fe0000000000000<>+0(SB), Z1
 	VPSUBQ  Z0, Z1, Z0
-	VMULPD  (DX), Z0, Z1
-	VMULPD  64(DX), Z0, Z2
+	VMULPD  (BX), Z0, Z1
+	VMULPD  64(BX), Z0, Z2
+	MOVQ    (SP), R8
+	XORL    R9, R9
 	VXORPS  Z0, Z0, Z0
 	VMOVAPD Z0, Z0
-	MOVQ    SI, R10
+	MOVQ    24(SP), R10
 
 label0:
 	MOVL        (R8), R11
 	MOVL        4(R8), R12
-	VMOVUPS     (CX)(R12*1), Z3
+	VMOVUPS     (DX)(R12*1), Z3
 	VMULPD      (AX)(R11*1), Z3, Z3
 	MOVL        8(R8), R11
 	MOVL        12(R8), R12
-	VMOVUPS     (CX)(R12*1), Z4
+	VMOVUPS     (DX)(R12*1), Z4
 	VFMADD231PD (AX)(R11*1), Z4, Z3
-	VMULPD      Z1, Z3, Z3
-	VMOVUPD     Z3, (DI)
-	VMAXPD      Z3, Z0, Z0
 	ADDQ        $0x10, R8
-	ADDQ        $0x40, DI
+	VMOVUPD     Z3, (CX)(R9*1)
+	VMULPD      Z1, Z3, Z3
+	VMOVUPD     Z3, (DI)(R9*1)
+	VMAXPD      Z3, Z0, Z0
+	ADDQ        $0x40, R9
 	DECQ        R10
 	JNZ         label0
-	MOVQ        SI, R10
+	MOVQ        24(SP), R10
 
 label1:
 	MOVL        (R8), R11
 	MOVL        4(R8), R12
-	VMOVUPS     (CX)(R12*1), Z1
+	VMOVUPS     (DX)(R12*1), Z1
 	VMULPD      (AX)(R11*1), Z1, Z1
 	MOVL        8(R8), R11
 	MOVL        12(R8), R12
-	VMOVUPS     (CX)(R12*1), Z3
+	VMOVUPS     (DX)(R12*1), Z3
 	VFMADD231PD (AX)(R11*1), Z3, Z1
-	VMULPD      Z2, Z1, Z1
-	VMOVUPD     Z1, (DI)
-	VMAXPD      Z1, Z0, Z0
 	ADDQ        $0x10, R8
-	ADDQ        $0x40, DI
+	VMOVUPD     Z1, (CX)(R9*1)
+	VMULPD      Z2, Z1, Z1
+	VMOVUPD     Z1, (DI)(R9*1)
+	VMAXPD      Z1, Z0, Z0
+	ADDQ        $0x40, R9
 	DECQ        R10
 	JNZ         label1
-	MOVQ        R9, AX
-	ADDQ        (SP), CX
-	ADDQ        $0x00000080, DX
-	DECQ        8(SP)
+	XCHGQ       AX, DI
+	ADDQ        SI, CX
+	ADDQ        8(SP), DX
+	ADDQ        $0x00000080, BX
+	DECQ        16(SP)
 	JNZ         step
+	MOVQ        weights+0(FP), CX
+	XORL        DX, DX
+
+home:
+	VMOVUPS (AX)(DX*1), Z0
+	VMOVUPD Z0, (CX)(DX*1)
+	ADDQ    $0x40, DX
+	CMPQ    DX, SI
+	JLT     home
 	VZEROUPPER
 	RET
 
-// func backwardLinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backwardLinearAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·backwardLinearAVX512(SB), NOSPLIT, $24-72
+TEXT ·backwardLinearAVX512(SB), NOSPLIT, $32-72
 	MOVQ   links+40(FP), AX
 	MOVQ   AX, (SP)
 	MOVQ   count+56(FP), AX
@@ -1310,8 +1571,11 @@ TEXT ·backwardLinearAVX512(SB), NOSPLIT, $24-72
 	MOVQ   AX, 8(SP)
 	MOVQ   steps+64(FP), AX
 	MOVQ   AX, 16(SP)
+	MOVQ   states+48(FP), AX
+	SHRQ   $0x01, AX
+	MOVQ   AX, 24(SP)
 	MOVQ   ext+0(FP), AX
-	MOVQ   beta+8(FP), CX
+	MOVQ   weights+8(FP), CX
 	MOVQ   alpha+16(FP), DX
 	MOVQ   gamma+24(FP), BX
 	MOVQ   prior+32(FP), SI
@@ -1331,52 +1595,68 @@ peak:
 step:
 	VANDPD  splat7ff0000000000000<>+0(SB), Z0, Z0
 	VMOVUPS splat7fe0000000000000<>+0(SB), Z1
-	VPSUBQ  Z0, Z1, Z0
-	VMULPD  (SI), Z0, Z1
-	VMULPD  64(SI), Z0, Z2
-	VXORPS  Z3, Z3, Z3
-	VXORPS  Z4, Z4, Z4
-	MOVQ    (SP), R9
-	XORL    R10, R10
-	VXORPS  Z0, Z0, Z0
-	VMOVAPD Z0, Z0
+	VPSUBQ  Z0, Z1, Z1
+	VMULPD  (SI), Z1, Z0
+	VMULPD  64(SI), Z1, Z3
+	VXORPS  Z1, Z1, Z1
+	VXORPS  Z2, Z2, Z2
+	XORL    R9, R9
+	MOVQ    24(SP), R10
+
+label0:
+	VMOVUPS     (CX)(R9*1), Z4
+	VFMADD231PD (DX)(R9*1), Z4, Z1
+	VMULPD      Z0, Z4, Z4
+	VMOVUPD     Z4, (R8)(R9*1)
+	ADDQ        $0x40, R9
+	DECQ        R10
+	JNZ         label0
+	MOVQ        24(SP), R10
+
+label1:
+	VMOVUPS     (CX)(R9*1), Z0
+	VFMADD231PD (DX)(R9*1), Z0, Z2
+	VMULPD      Z3, Z0, Z0
+	VMOVUPD     Z0, (R8)(R9*1)
+	ADDQ        $0x40, R9
+	DECQ        R10
+	JNZ         label1
+	VXORPS      Z0, Z0, Z0
+	VMOVAPD     Z0, Z0
+	MOVQ        (SP), R9
+	XORL        R10, R10
 
 state:
-	VMOVUPS     (DX)(R10*1), Z5
 	MOVL        (R9), R11
 	MOVL        4(R9), R12
-	VMOVUPS     (BX)(R12*1), Z6
-	VMULPD      (CX)(R11*1), Z6, Z6
-	VFMADD231PD Z5, Z6, Z3
+	VMOVUPS     (BX)(R12*1), Z3
+	VMULPD      (R8)(R11*1), Z3, Z3
 	MOVL        8(R9), R11
 	MOVL        12(R9), R12
-	VMOVUPS     (BX)(R12*1), Z7
-	VMULPD      (CX)(R11*1), Z7, Z7
-	VFMADD231PD Z5, Z7, Z4
-	VMULPD      Z1, Z6, Z5
-	VFMADD231PD Z2, Z7, Z5
-	VMOVUPD     Z5, (R8)(R10*1)
-	VMAXPD      Z5, Z0, Z0
+	VMOVUPS     (BX)(R12*1), Z4
+	VFMADD231PD (R8)(R11*1), Z4, Z3
 	ADDQ        $0x10, R9
+	VMOVUPD     Z3, (CX)(R10*1)
+	VMAXPD      Z3, Z0, Z0
 	ADDQ        $0x40, R10
 	CMPQ        R10, DI
 	JLT         state
-	VMULPD      (SI), Z3, Z1
-	VFMADD231PD 64(SI), Z4, Z1
-	VCMPPD      $0x19, splat2f52f8ac174d6123<>+0(SB), Z1, K1
-	VPMOVM2Q    K1, Z1
-	VDIVPD      Z4, Z3, Z2
-	VMAXPD      splat0010000000000000<>+0(SB), Z2, Z2
-	VPADDQ      splat00095f619980c433<>+0(SB), Z2, Z2
-	VPSRLQ      $0x34, Z2, Z3
-	VORPS       splat4330000000000000<>+0(SB), Z3, Z3
-	VSUBPD      splat43300000000003ff<>+0(SB), Z3, Z3
-	VANDPS      splat000fffffffffffff<>+0(SB), Z2, Z2
-	VPADDQ      splat3fe6a09e667f3bcd<>+0(SB), Z2, Z2
-	VADDPD      splat3ff0000000000000<>+0(SB), Z2, Z4
-	VSUBPD      splat3ff0000000000000<>+0(SB), Z2, Z2
-	VDIVPD      Z4, Z2, Z2
-	VMULPD      Z2, Z2, Z4
+	VMULPD      (SI), Z1, Z3
+	VFMADD231PD 64(SI), Z2, Z3
+	VCMPPD      $0x19, splat2f52f8ac174d6123<>+0(SB), Z3, K1
+	VPMOVM2Q    K1, Z3
+	VDIVPD      Z2, Z1, Z1
+	VMAXPD      splat0010000000000000<>+0(SB), Z1, Z1
+	VPADDQ      splat00095f619980c433<>+0(SB), Z1, Z1
+	VPSRLQ      $0x34, Z1, Z2
+	VORPS       splat4330000000000000<>+0(SB), Z2, Z2
+	VSUBPD      splat43300000000003ff<>+0(SB), Z2, Z2
+	VANDPS      splat000fffffffffffff<>+0(SB), Z1, Z1
+	VPADDQ      splat3fe6a09e667f3bcd<>+0(SB), Z1, Z1
+	VADDPD      splat3ff0000000000000<>+0(SB), Z1, Z4
+	VSUBPD      splat3ff0000000000000<>+0(SB), Z1, Z1
+	VDIVPD      Z4, Z1, Z1
+	VMULPD      Z1, Z1, Z4
 	VMOVUPS     splat3fbaf286bca1af28<>+0(SB), Z5
 	VFMADD213PD splat3fbe1e1e1e1e1e1e<>+0(SB), Z4, Z5
 	VFMADD213PD splat3fc1111111111111<>+0(SB), Z4, Z5
@@ -1387,13 +1667,12 @@ state:
 	VFMADD213PD splat3fd999999999999a<>+0(SB), Z4, Z5
 	VFMADD213PD splat3fe5555555555555<>+0(SB), Z4, Z5
 	VFMADD213PD splat4000000000000000<>+0(SB), Z4, Z5
-	VMULPD      Z2, Z5, Z2
-	VFMADD231PD splat3fe62e42fefa39ef<>+0(SB), Z3, Z2
-	VMAXPD      splatc072c00000000000<>+0(SB), Z2, Z2
-	VMINPD      splat4072c00000000000<>+0(SB), Z2, Z2
-	VORPD       Z1, Z2, Z1
+	VMULPD      Z1, Z5, Z1
+	VFMADD231PD splat3fe62e42fefa39ef<>+0(SB), Z2, Z1
+	VMAXPD      splatc072c00000000000<>+0(SB), Z1, Z1
+	VMINPD      splat4072c00000000000<>+0(SB), Z1, Z1
+	VORPD       Z3, Z1, Z1
 	VMOVUPD     Z1, (AX)
-	XCHGQ       CX, R8
 	SUBQ        $0x40, AX
 	SUBQ        DI, DX
 	SUBQ        8(SP), BX
@@ -1405,75 +1684,138 @@ state:
 
 // func metricsMaxLogAVX512(gamma *float64, y *float64, metrics *float64, count int, taps int, steps int)
 // Requires: AVX, AVX512F
-TEXT ·metricsMaxLogAVX512(SB), NOSPLIT, $0-48
-	MOVQ gamma+0(FP), AX
-	MOVQ y+8(FP), CX
-	MOVQ metrics+16(FP), DX
-	MOVQ count+24(FP), BX
-	SHLQ $0x06, BX
-	MOVQ taps+32(FP), SI
-	MOVQ steps+40(FP), DI
-	DECQ SI
+TEXT ·metricsMaxLogAVX512(SB), NOSPLIT, $16-48
+	MOVQ y+8(FP), AX
+	MOVQ count+24(FP), CX
+	SHLQ $0x06, CX
+	MOVQ taps+32(FP), DX
+	MOVQ metrics+16(FP), BX
+	MOVQ BX, (SP)
+	MOVQ steps+40(FP), BX
+	MOVQ BX, 8(SP)
+	MOVQ gamma+0(FP), BX
+	DECQ DX
 
-step:
+steps:
+	LEAQ    (BX)(CX*1), SI
+	LEAQ    (SI)(CX*1), DI
+	LEAQ    (DI)(CX*1), R8
 	VMOVUPS splatfff0000000000000<>+0(SB), Z0
-	VMOVUPS (CX), Z1
-	MOVQ    DX, R8
-	XORL    R9, R9
-	TESTQ   SI, SI
+	VMOVUPS splatfff0000000000000<>+0(SB), Z1
+	VMOVUPS splatfff0000000000000<>+0(SB), Z2
+	VMOVUPS splatfff0000000000000<>+0(SB), Z3
+	VMOVUPS (AX), Z4
+	VMOVUPS 64(AX), Z5
+	VMOVUPS 128(AX), Z6
+	VMOVUPS 192(AX), Z7
+	MOVQ    (SP), R9
+	XORL    R10, R10
+	TESTQ   DX, DX
 	JZ      white
 
 coloured:
-	VBROADCASTSD (R8), Z2
-	VBROADCASTSD 8(R8), Z3
-	VBROADCASTSD 16(R8), Z4
-	VFMSUB231PD  Z4, Z1, Z3
-	ADDQ         $0x18, R8
-	MOVQ         SI, R10
-	MOVQ         CX, R11
+	VBROADCASTSD (R9), Z8
+	VMOVAPD      Z8, Z9
+	VMOVAPD      Z8, Z10
+	VMOVAPD      Z8, Z11
+	VMOVAPD      Z8, Z8
+	VBROADCASTSD 8(R9), Z12
+	VMOVAPD      Z12, Z13
+	VMOVAPD      Z12, Z14
+	VMOVAPD      Z12, Z15
+	VMOVAPD      Z12, Z12
+	VBROADCASTSD 16(R9), Z16
+	VFMSUB231PD  Z16, Z4, Z13
+	VFMSUB231PD  Z16, Z5, Z14
+	VFMSUB231PD  Z16, Z6, Z15
+	VFMSUB231PD  Z16, Z7, Z12
+	ADDQ         $0x18, R9
+	MOVQ         DX, R11
+	MOVQ         AX, R12
 
 tap:
-	SUBQ         $0x40, R11
-	VBROADCASTSD (R8), Z4
-	VFMADD231PD  (R11), Z4, Z3
-	ADDQ         $0x08, R8
-	DECQ         R10
+	SUBQ         $0x40, R12
+	VBROADCASTSD (R9), Z16
+	VFMADD231PD  (R12), Z16, Z13
+	VFMADD231PD  64(R12), Z16, Z14
+	VFMADD231PD  128(R12), Z16, Z15
+	VFMADD231PD  192(R12), Z16, Z12
+	ADDQ         $0x08, R9
+	DECQ         R11
 	JNZ          tap
-	VFNMADD231PD Z3, Z3, Z2
-	VMOVUPD      Z2, (AX)(R9*1)
-	VMAXPD       Z2, Z0, Z0
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VFNMADD231PD Z13, Z13, Z9
+	VFNMADD231PD Z14, Z14, Z10
+	VFNMADD231PD Z15, Z15, Z11
+	VFNMADD231PD Z12, Z12, Z8
+	VMOVUPD      Z9, (BX)(R10*1)
+	VMOVUPD      Z10, (SI)(R10*1)
+	VMOVUPD      Z11, (DI)(R10*1)
+	VMOVUPD      Z8, (R8)(R10*1)
+	VMAXPD       Z9, Z0, Z0
+	VMAXPD       Z10, Z1, Z1
+	VMAXPD       Z11, Z2, Z2
+	VMAXPD       Z8, Z3, Z3
+	ADDQ         $0x40, R10
+	CMPQ         R10, CX
 	JLT          coloured
 	JMP          peaked
 
 white:
-	VBROADCASTSD (R8), Z2
-	VBROADCASTSD 8(R8), Z3
-	VBROADCASTSD 16(R8), Z4
-	VFMSUB231PD  Z4, Z1, Z3
-	ADDQ         $0x18, R8
-	VFNMADD231PD Z3, Z3, Z2
-	VMOVUPD      Z2, (AX)(R9*1)
-	VMAXPD       Z2, Z0, Z0
-	ADDQ         $0x40, R9
-	CMPQ         R9, BX
+	VBROADCASTSD (R9), Z8
+	VMOVAPD      Z8, Z9
+	VMOVAPD      Z8, Z10
+	VMOVAPD      Z8, Z11
+	VMOVAPD      Z8, Z8
+	VBROADCASTSD 8(R9), Z12
+	VMOVAPD      Z12, Z13
+	VMOVAPD      Z12, Z14
+	VMOVAPD      Z12, Z15
+	VMOVAPD      Z12, Z12
+	VBROADCASTSD 16(R9), Z16
+	VFMSUB231PD  Z16, Z4, Z13
+	VFMSUB231PD  Z16, Z5, Z14
+	VFMSUB231PD  Z16, Z6, Z15
+	VFMSUB231PD  Z16, Z7, Z12
+	ADDQ         $0x18, R9
+	VFNMADD231PD Z13, Z13, Z9
+	VFNMADD231PD Z14, Z14, Z10
+	VFNMADD231PD Z15, Z15, Z11
+	VFNMADD231PD Z12, Z12, Z8
+	VMOVUPD      Z9, (BX)(R10*1)
+	VMOVUPD      Z10, (SI)(R10*1)
+	VMOVUPD      Z11, (DI)(R10*1)
+	VMOVUPD      Z8, (R8)(R10*1)
+	VMAXPD       Z9, Z0, Z0
+	VMAXPD       Z10, Z1, Z1
+	VMAXPD       Z11, Z2, Z2
+	VMAXPD       Z8, Z3, Z3
+	ADDQ         $0x40, R10
+	CMPQ         R10, CX
 	JLT          white
 
 peaked:
-	XORL R8, R8
+	XORL R9, R9
 
 lower:
-	VMOVUPS (AX)(R8*1), Z1
-	VSUBPD  Z0, Z1, Z1
-	VMOVUPD Z1, (AX)(R8*1)
-	ADDQ    $0x40, R8
-	CMPQ    R8, BX
+	VMOVUPS (BX)(R9*1), Z4
+	VSUBPD  Z0, Z4, Z4
+	VMOVUPD Z4, (BX)(R9*1)
+	VMOVUPS (SI)(R9*1), Z4
+	VSUBPD  Z1, Z4, Z4
+	VMOVUPD Z4, (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z4
+	VSUBPD  Z2, Z4, Z4
+	VMOVUPD Z4, (DI)(R9*1)
+	VMOVUPS (R8)(R9*1), Z4
+	VSUBPD  Z3, Z4, Z4
+	VMOVUPD Z4, (R8)(R9*1)
+	ADDQ    $0x40, R9
+	CMPQ    R9, CX
 	JLT     lower
-	ADDQ    BX, AX
-	ADDQ    $0x40, CX
-	DECQ    DI
-	JNZ     step
+	LEAQ    (R8)(CX*1), BX
+	ADDQ    $0x00000100, AX
+	SUBQ    $0x04, 8(SP)
+	JGT     steps
 	VZEROUPPER
 	RET
 
@@ -1501,20 +1843,25 @@ step:
 	VZEROUPPER
 	RET
 
-// func forwardMaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forwardMaxLogAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forwardMaxLogAVX512(SB), NOSPLIT, $16-56
-	MOVQ    alpha+0(FP), AX
-	MOVQ    gamma+8(FP), CX
-	MOVQ    prior+16(FP), DX
-	MOVQ    links+24(FP), BX
-	MOVQ    states+32(FP), SI
+TEXT ·forwardMaxLogAVX512(SB), NOSPLIT, $32-64
+	MOVQ    links+32(FP), AX
+	MOVQ    AX, (SP)
+	MOVQ    count+48(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, 8(SP)
+	MOVQ    steps+56(FP), AX
+	MOVQ    AX, 16(SP)
+	MOVQ    states+40(FP), AX
+	SHRQ    $0x01, AX
+	MOVQ    AX, 24(SP)
+	MOVQ    weights+0(FP), AX
+	MOVQ    alpha+8(FP), CX
+	MOVQ    gamma+16(FP), DX
+	MOVQ    prior+24(FP), BX
+	MOVQ    states+40(FP), SI
 	SHLQ    $0x06, SI
-	MOVQ    count+40(FP), DI
-	SHLQ    $0x06, DI
-	MOVQ    DI, (SP)
-	MOVQ    steps+48(FP), DI
-	MOVQ    DI, 8(SP)
 	VMOVUPS splatfff0000000000000<>+0(SB), Z0
 	XORL    DI, DI
 
@@ -1525,66 +1872,77 @@ peak:
 	JLT    peak
 	MOVQ   AX, DI
 	ADDQ   SI, DI
-	SHRQ   $0x07, SI
 
 step:
-	MOVQ    BX, R8
-	MOVQ    DI, R9
 	VXORPS  Z1, Z1, Z1
 	VSUBPD  Z0, Z1, Z0
-	VADDPD  (DX), Z0, Z1
-	VADDPD  64(DX), Z0, Z2
+	VADDPD  (BX), Z0, Z1
+	VADDPD  64(BX), Z0, Z2
+	MOVQ    (SP), R8
+	XORL    R9, R9
 	VMOVUPS splatfff0000000000000<>+0(SB), Z0
 	VMOVAPD Z0, Z0
-	MOVQ    SI, R10
+	MOVQ    24(SP), R10
 
 label0:
 	MOVL    (R8), R11
 	MOVL    4(R8), R12
-	VMOVUPS (CX)(R12*1), Z3
+	VMOVUPS (DX)(R12*1), Z3
 	VADDPD  (AX)(R11*1), Z3, Z3
 	MOVL    8(R8), R11
 	MOVL    12(R8), R12
-	VMOVUPS (CX)(R12*1), Z4
+	VMOVUPS (DX)(R12*1), Z4
 	VADDPD  (AX)(R11*1), Z4, Z4
 	VMAXPD  Z4, Z3, Z3
-	VADDPD  Z1, Z3, Z3
-	VMOVUPD Z3, (DI)
-	VMAXPD  Z3, Z0, Z0
 	ADDQ    $0x10, R8
-	ADDQ    $0x40, DI
+	VMOVUPD Z3, (CX)(R9*1)
+	VADDPD  Z1, Z3, Z3
+	VMOVUPD Z3, (DI)(R9*1)
+	VMAXPD  Z3, Z0, Z0
+	ADDQ    $0x40, R9
 	DECQ    R10
 	JNZ     label0
-	MOVQ    SI, R10
+	MOVQ    24(SP), R10
 
 label1:
 	MOVL    (R8), R11
 	MOVL    4(R8), R12
-	VMOVUPS (CX)(R12*1), Z1
+	VMOVUPS (DX)(R12*1), Z1
 	VADDPD  (AX)(R11*1), Z1, Z1
 	MOVL    8(R8), R11
 	MOVL    12(R8), R12
-	VMOVUPS (CX)(R12*1), Z3
+	VMOVUPS (DX)(R12*1), Z3
 	VADDPD  (AX)(R11*1), Z3, Z3
 	VMAXPD  Z3, Z1, Z1
-	VADDPD  Z2, Z1, Z1
-	VMOVUPD Z1, (DI)
-	VMAXPD  Z1, Z0, Z0
 	ADDQ    $0x10, R8
-	ADDQ    $0x40, DI
+	VMOVUPD Z1, (CX)(R9*1)
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, (DI)(R9*1)
+	VMAXPD  Z1, Z0, Z0
+	ADDQ    $0x40, R9
 	DECQ    R10
 	JNZ     label1
-	MOVQ    R9, AX
-	ADDQ    (SP), CX
-	ADDQ    $0x00000080, DX
-	DECQ    8(SP)
+	XCHGQ   AX, DI
+	ADDQ    SI, CX
+	ADDQ    8(SP), DX
+	ADDQ    $0x00000080, BX
+	DECQ    16(SP)
 	JNZ     step
+	MOVQ    weights+0(FP), CX
+	XORL    DX, DX
+
+home:
+	VMOVUPS (AX)(DX*1), Z0
+	VMOVUPD Z0, (CX)(DX*1)
+	ADDQ    $0x40, DX
+	CMPQ    DX, SI
+	JLT     home
 	VZEROUPPER
 	RET
 
-// func backwardMaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backwardMaxLogAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·backwardMaxLogAVX512(SB), NOSPLIT, $24-72
+TEXT ·backwardMaxLogAVX512(SB), NOSPLIT, $32-72
 	MOVQ    links+40(FP), AX
 	MOVQ    AX, (SP)
 	MOVQ    count+56(FP), AX
@@ -1592,8 +1950,11 @@ TEXT ·backwardMaxLogAVX512(SB), NOSPLIT, $24-72
 	MOVQ    AX, 8(SP)
 	MOVQ    steps+64(FP), AX
 	MOVQ    AX, 16(SP)
+	MOVQ    states+48(FP), AX
+	SHRQ    $0x01, AX
+	MOVQ    AX, 24(SP)
 	MOVQ    ext+0(FP), AX
-	MOVQ    beta+8(FP), CX
+	MOVQ    weights+8(FP), CX
 	MOVQ    alpha+16(FP), DX
 	MOVQ    gamma+24(FP), BX
 	MOVQ    prior+32(FP), SI
@@ -1612,42 +1973,57 @@ peak:
 
 step:
 	VXORPS  Z1, Z1, Z1
-	VSUBPD  Z0, Z1, Z0
-	VADDPD  (SI), Z0, Z1
-	VADDPD  64(SI), Z0, Z2
-	VMOVUPS splatfff0000000000000<>+0(SB), Z3
-	VMOVUPS splatfff0000000000000<>+0(SB), Z4
-	MOVQ    (SP), R9
-	XORL    R10, R10
+	VSUBPD  Z0, Z1, Z1
+	VADDPD  (SI), Z1, Z0
+	VADDPD  64(SI), Z1, Z3
+	VMOVUPS splatfff0000000000000<>+0(SB), Z1
+	VMOVUPS splatfff0000000000000<>+0(SB), Z2
+	XORL    R9, R9
+	MOVQ    24(SP), R10
+
+label0:
+	VMOVUPS (CX)(R9*1), Z4
+	VADDPD  (DX)(R9*1), Z4, Z5
+	VMAXPD  Z5, Z1, Z1
+	VADDPD  Z0, Z4, Z4
+	VMOVUPD Z4, (R8)(R9*1)
+	ADDQ    $0x40, R9
+	DECQ    R10
+	JNZ     label0
+	MOVQ    24(SP), R10
+
+label1:
+	VMOVUPS (CX)(R9*1), Z0
+	VADDPD  (DX)(R9*1), Z0, Z4
+	VMAXPD  Z4, Z2, Z2
+	VADDPD  Z3, Z0, Z0
+	VMOVUPD Z0, (R8)(R9*1)
+	ADDQ    $0x40, R9
+	DECQ    R10
+	JNZ     label1
 	VMOVUPS splatfff0000000000000<>+0(SB), Z0
 	VMOVAPD Z0, Z0
+	MOVQ    (SP), R9
+	XORL    R10, R10
 
 state:
-	VMOVUPS (DX)(R10*1), Z5
 	MOVL    (R9), R11
 	MOVL    4(R9), R12
-	VMOVUPS (BX)(R12*1), Z6
-	VADDPD  (CX)(R11*1), Z6, Z6
-	VADDPD  Z5, Z6, Z7
-	VMAXPD  Z7, Z3, Z3
+	VMOVUPS (BX)(R12*1), Z3
+	VADDPD  (R8)(R11*1), Z3, Z3
 	MOVL    8(R9), R11
 	MOVL    12(R9), R12
-	VMOVUPS (BX)(R12*1), Z7
-	VADDPD  (CX)(R11*1), Z7, Z7
-	VADDPD  Z5, Z7, Z5
-	VMAXPD  Z5, Z4, Z4
-	VADDPD  Z1, Z6, Z5
-	VADDPD  Z2, Z7, Z6
-	VMAXPD  Z6, Z5, Z5
-	VMOVUPD Z5, (R8)(R10*1)
-	VMAXPD  Z5, Z0, Z0
+	VMOVUPS (BX)(R12*1), Z4
+	VADDPD  (R8)(R11*1), Z4, Z4
+	VMAXPD  Z4, Z3, Z3
 	ADDQ    $0x10, R9
+	VMOVUPD Z3, (CX)(R10*1)
+	VMAXPD  Z3, Z0, Z0
 	ADDQ    $0x40, R10
 	CMPQ    R10, DI
 	JLT     state
-	VSUBPD  Z4, Z3, Z1
+	VSUBPD  Z2, Z1, Z1
 	VMOVUPD Z1, (AX)
-	XCHGQ   CX, R8
 	SUBQ    $0x40, AX
 	SUBQ    DI, DX
 	SUBQ    8(SP), BX
@@ -1657,20 +2033,40 @@ state:
 	VZEROUPPER
 	RET
 
-// func forward4LinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forward4LinearAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forward4LinearAVX512(SB), NOSPLIT, $0-56
-	MOVQ    alpha+0(FP), AX
-	MOVQ    gamma+8(FP), CX
-	MOVQ    prior+16(FP), DX
-	MOVQ    links+24(FP), BX
-	MOVQ    count+40(FP), SI
-	SHLQ    $0x06, SI
-	MOVQ    steps+48(FP), DI
-	VMOVUPS (AX), Z0
-	VMOVUPS 128(AX), Z1
-	VMOVUPS 64(AX), Z2
-	VMOVUPS 192(AX), Z3
+TEXT ·forward4LinearAVX512(SB), NOSPLIT, $16-64
+	MOVQ    count+48(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+56(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    alpha+8(FP), AX
+	MOVQ    gamma+16(FP), CX
+	MOVQ    prior+24(FP), DX
+	MOVQ    weights+0(FP), BX
+	VMOVUPS (BX), Z0
+	VMOVUPS 128(BX), Z1
+	VMOVUPS 64(BX), Z2
+	VMOVUPS 192(BX), Z3
+	MOVQ    links+32(FP), BX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z4
+	MOVL    12(BX), DI
+	SHLQ    $0x20, DI
+	MOVL    4(BX), SI
+	ORQ     SI, DI
+	MOVL    44(BX), R8
+	SHLQ    $0x20, R8
+	MOVL    36(BX), SI
+	ORQ     SI, R8
+	MOVL    28(BX), R9
+	SHLQ    $0x20, R9
+	MOVL    20(BX), SI
+	ORQ     SI, R9
+	MOVL    60(BX), SI
+	SHLQ    $0x20, SI
+	MOVL    52(BX), BX
+	ORQ     BX, SI
 
 step:
 	VMAXPD      Z0, Z1, Z4
@@ -1681,54 +2077,86 @@ step:
 	VPSUBQ      Z4, Z5, Z4
 	VMULPD      (DX), Z4, Z5
 	VMULPD      64(DX), Z4, Z4
-	ADDQ        $0x00000100, AX
-	MOVL        4(BX), R8
-	VMULPD      (CX)(R8*1), Z0, Z6
-	MOVL        12(BX), R8
-	VFMADD231PD (CX)(R8*1), Z2, Z6
-	MOVL        36(BX), R8
-	VMULPD      (CX)(R8*1), Z0, Z7
-	MOVL        44(BX), R8
-	VFMADD231PD (CX)(R8*1), Z2, Z7
-	MOVL        20(BX), R8
-	VMULPD      (CX)(R8*1), Z1, Z2
-	MOVL        28(BX), R8
-	VFMADD231PD (CX)(R8*1), Z3, Z2
-	MOVL        52(BX), R8
-	VMULPD      (CX)(R8*1), Z1, Z8
-	MOVL        60(BX), R8
-	VFMADD231PD (CX)(R8*1), Z3, Z8
-	VMULPD      Z5, Z6, Z0
-	VMOVUPD     Z0, (AX)
-	VMULPD      Z4, Z7, Z1
-	VMOVUPD     Z1, 128(AX)
-	VMULPD      Z5, Z2, Z2
+	MOVL        DI, BX
+	VMOVUPS     (CX)(BX*1), Z6
+	MOVQ        DI, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z0, Z6, Z6
+	VFMADD231PD (CX)(BX*1), Z2, Z6
+	MOVL        R8, BX
+	VMOVUPS     (CX)(BX*1), Z7
+	MOVQ        R8, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z0, Z7, Z7
+	VFMADD231PD (CX)(BX*1), Z2, Z7
+	MOVL        R9, BX
+	VMOVUPS     (CX)(BX*1), Z2
+	MOVQ        R9, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z1, Z2, Z2
+	VFMADD231PD (CX)(BX*1), Z3, Z2
+	MOVL        SI, BX
+	VMOVUPS     (CX)(BX*1), Z8
+	MOVQ        SI, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z1, Z8, Z8
+	VFMADD231PD (CX)(BX*1), Z3, Z8
+	VMOVUPD     Z6, (AX)
+	VMOVUPD     Z7, 128(AX)
 	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z8, 192(AX)
+	VMULPD      Z5, Z6, Z0
+	VMULPD      Z4, Z7, Z1
+	VMULPD      Z5, Z2, Z2
 	VMULPD      Z4, Z8, Z3
-	VMOVUPD     Z3, 192(AX)
-	ADDQ        SI, CX
+	ADDQ        $0x00000100, AX
+	ADDQ        (SP), CX
 	ADDQ        $0x00000080, DX
-	DECQ        DI
+	DECQ        8(SP)
 	JNZ         step
+	MOVQ        weights+0(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 128(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 192(AX)
 	VZEROUPPER
 	RET
 
-// func backward4LinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backward4LinearAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·backward4LinearAVX512(SB), NOSPLIT, $0-72
-	MOVQ    ext+0(FP), AX
-	MOVQ    beta+8(FP), CX
-	MOVQ    alpha+16(FP), DX
-	MOVQ    gamma+24(FP), BX
-	MOVQ    prior+32(FP), SI
-	MOVQ    links+40(FP), DI
-	MOVQ    count+56(FP), R8
-	SHLQ    $0x06, R8
-	MOVQ    steps+64(FP), R9
+TEXT ·backward4LinearAVX512(SB), NOSPLIT, $16-72
+	MOVQ    count+56(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+64(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    gamma+24(FP), AX
+	MOVQ    weights+8(FP), CX
 	VMOVUPS (CX), Z0
 	VMOVUPS 128(CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMOVUPS 192(CX), Z3
+	MOVQ    links+40(FP), CX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z4
+	MOVL    12(CX), BX
+	SHLQ    $0x20, BX
+	MOVL    4(CX), DX
+	ORQ     DX, BX
+	MOVL    44(CX), SI
+	SHLQ    $0x20, SI
+	MOVL    36(CX), DX
+	ORQ     DX, SI
+	MOVL    28(CX), DI
+	SHLQ    $0x20, DI
+	MOVL    20(CX), DX
+	ORQ     DX, DI
+	MOVL    60(CX), DX
+	SHLQ    $0x20, DX
+	MOVL    52(CX), CX
+	ORQ     CX, DX
+	MOVQ    ext+0(FP), CX
+	MOVQ    alpha+16(FP), R8
+	MOVQ    prior+32(FP), R9
 
 step:
 	VMAXPD      Z0, Z1, Z4
@@ -1737,49 +2165,49 @@ step:
 	VANDPD      splat7ff0000000000000<>+0(SB), Z4, Z4
 	VMOVUPS     splat7fe0000000000000<>+0(SB), Z5
 	VPSUBQ      Z4, Z5, Z4
-	VMULPD      (SI), Z4, Z5
-	VMULPD      64(SI), Z4, Z4
-	VMOVUPS     (DX), Z6
-	MOVL        4(DI), R10
-	VMULPD      (BX)(R10*1), Z0, Z7
-	VMULPD      Z6, Z7, Z8
-	MOVL        12(DI), R10
-	VMULPD      (BX)(R10*1), Z1, Z9
-	VMULPD      Z6, Z9, Z6
-	VMOVUPS     64(DX), Z10
-	MOVL        20(DI), R10
-	VMULPD      (BX)(R10*1), Z0, Z11
-	VFMADD231PD Z10, Z11, Z8
-	MOVL        28(DI), R10
-	VMULPD      (BX)(R10*1), Z1, Z12
-	VFMADD231PD Z10, Z12, Z6
-	VMOVUPS     128(DX), Z0
-	MOVL        36(DI), R10
-	VMULPD      (BX)(R10*1), Z2, Z1
-	VFMADD231PD Z0, Z1, Z8
-	MOVL        44(DI), R10
-	VMULPD      (BX)(R10*1), Z3, Z10
-	VFMADD231PD Z0, Z10, Z6
-	VMOVUPS     192(DX), Z0
-	MOVL        52(DI), R10
-	VMULPD      (BX)(R10*1), Z2, Z13
-	VFMADD231PD Z0, Z13, Z8
-	MOVL        60(DI), R10
-	VMULPD      (BX)(R10*1), Z3, Z14
-	VFMADD231PD Z0, Z14, Z6
-	VMULPD      Z5, Z7, Z0
-	VFMADD231PD Z4, Z9, Z0
-	VMULPD      Z5, Z1, Z1
-	VFMADD231PD Z4, Z10, Z1
-	VMULPD      Z5, Z11, Z2
-	VFMADD231PD Z4, Z12, Z2
-	VMULPD      Z5, Z13, Z3
-	VFMADD231PD Z4, Z14, Z3
-	VMULPD      (SI), Z8, Z4
-	VFMADD231PD 64(SI), Z6, Z4
+	VMULPD      (R9), Z4, Z5
+	VMULPD      64(R9), Z4, Z4
+	VMULPD      (R8), Z0, Z6
+	VMULPD      Z5, Z0, Z0
+	VMULPD      128(R8), Z1, Z7
+	VMULPD      Z4, Z1, Z1
+	VFMADD231PD 64(R8), Z2, Z6
+	VMULPD      Z5, Z2, Z2
+	VFMADD231PD 192(R8), Z3, Z7
+	VMULPD      Z4, Z3, Z3
+	MOVL        BX, R10
+	VMOVUPS     (AX)(R10*1), Z4
+	MOVQ        BX, R10
+	SHRQ        $0x20, R10
+	VMULPD      Z0, Z4, Z4
+	VFMADD231PD (AX)(R10*1), Z1, Z4
+	MOVL        SI, R10
+	VMOVUPS     (AX)(R10*1), Z5
+	MOVQ        SI, R10
+	SHRQ        $0x20, R10
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD (AX)(R10*1), Z3, Z5
+	MOVL        DI, R10
+	VMOVUPS     (AX)(R10*1), Z8
+	MOVQ        DI, R10
+	SHRQ        $0x20, R10
+	VMULPD      Z0, Z8, Z8
+	VFMADD231PD (AX)(R10*1), Z1, Z8
+	MOVL        DX, R10
+	VMOVUPS     (AX)(R10*1), Z9
+	MOVQ        DX, R10
+	SHRQ        $0x20, R10
+	VMULPD      Z2, Z9, Z9
+	VFMADD231PD (AX)(R10*1), Z3, Z9
+	VMOVAPD     Z4, Z0
+	VMOVAPD     Z5, Z1
+	VMOVAPD     Z8, Z2
+	VMOVAPD     Z9, Z3
+	VMULPD      (R9), Z6, Z4
+	VFMADD231PD 64(R9), Z7, Z4
 	VCMPPD      $0x19, splat2f52f8ac174d6123<>+0(SB), Z4, K1
 	VPMOVM2Q    K1, Z4
-	VDIVPD      Z6, Z8, Z5
+	VDIVPD      Z7, Z6, Z5
 	VMAXPD      splat0010000000000000<>+0(SB), Z5, Z5
 	VPADDQ      splat00095f619980c433<>+0(SB), Z5, Z5
 	VPSRLQ      $0x34, Z5, Z6
@@ -1806,42 +2234,75 @@ step:
 	VMAXPD      splatc072c00000000000<>+0(SB), Z5, Z5
 	VMINPD      splat4072c00000000000<>+0(SB), Z5, Z5
 	VORPD       Z4, Z5, Z4
-	VMOVUPD     Z4, (AX)
-	SUBQ        $0x40, AX
-	SUBQ        $0x00000100, DX
-	SUBQ        R8, BX
-	SUBQ        $0x00000080, SI
-	DECQ        R9
+	VMOVUPD     Z4, (CX)
+	SUBQ        $0x40, CX
+	SUBQ        $0x00000100, R8
+	SUBQ        (SP), AX
+	SUBQ        $0x00000080, R9
+	DECQ        8(SP)
 	JNZ         step
-	VMOVUPD     Z0, (CX)
-	VMOVUPD     Z0, 256(CX)
-	VMOVUPD     Z1, 128(CX)
-	VMOVUPD     Z1, 384(CX)
-	VMOVUPD     Z2, 64(CX)
-	VMOVUPD     Z2, 320(CX)
-	VMOVUPD     Z3, 192(CX)
-	VMOVUPD     Z3, 448(CX)
+	MOVQ        weights+8(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 128(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 192(AX)
 	VZEROUPPER
 	RET
 
-// func forward8LinearAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forward8LinearAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forward8LinearAVX512(SB), NOSPLIT, $0-56
-	MOVQ    alpha+0(FP), AX
-	MOVQ    gamma+8(FP), CX
-	MOVQ    prior+16(FP), DX
-	MOVQ    links+24(FP), BX
-	MOVQ    count+40(FP), SI
-	SHLQ    $0x06, SI
-	MOVQ    steps+48(FP), DI
-	VMOVUPS (AX), Z0
-	VMOVUPS 256(AX), Z1
-	VMOVUPS 64(AX), Z2
-	VMOVUPS 320(AX), Z3
-	VMOVUPS 128(AX), Z4
-	VMOVUPS 384(AX), Z5
-	VMOVUPS 192(AX), Z6
-	VMOVUPS 448(AX), Z7
+TEXT ·forward8LinearAVX512(SB), NOSPLIT, $16-64
+	MOVQ    count+48(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+56(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    alpha+8(FP), AX
+	MOVQ    gamma+16(FP), CX
+	MOVQ    prior+24(FP), DX
+	MOVQ    weights+0(FP), BX
+	VMOVUPS (BX), Z0
+	VMOVUPS 256(BX), Z1
+	VMOVUPS 64(BX), Z2
+	VMOVUPS 320(BX), Z3
+	VMOVUPS 128(BX), Z4
+	VMOVUPS 384(BX), Z5
+	VMOVUPS 192(BX), Z6
+	VMOVUPS 448(BX), Z7
+	MOVQ    links+32(FP), BX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z8
+	MOVL    12(BX), DI
+	SHLQ    $0x20, DI
+	MOVL    4(BX), SI
+	ORQ     SI, DI
+	MOVL    76(BX), R8
+	SHLQ    $0x20, R8
+	MOVL    68(BX), SI
+	ORQ     SI, R8
+	MOVL    28(BX), R9
+	SHLQ    $0x20, R9
+	MOVL    20(BX), SI
+	ORQ     SI, R9
+	MOVL    92(BX), R10
+	SHLQ    $0x20, R10
+	MOVL    84(BX), SI
+	ORQ     SI, R10
+	MOVL    44(BX), R11
+	SHLQ    $0x20, R11
+	MOVL    36(BX), SI
+	ORQ     SI, R11
+	MOVL    108(BX), R12
+	SHLQ    $0x20, R12
+	MOVL    100(BX), SI
+	ORQ     SI, R12
+	MOVL    60(BX), R13
+	SHLQ    $0x20, R13
+	MOVL    52(BX), SI
+	ORQ     SI, R13
+	MOVL    124(BX), SI
+	SHLQ    $0x20, SI
+	MOVL    116(BX), BX
+	ORQ     BX, SI
 
 step:
 	VMAXPD      Z0, Z1, Z8
@@ -1856,74 +2317,97 @@ step:
 	VPSUBQ      Z8, Z9, Z8
 	VMULPD      (DX), Z8, Z9
 	VMULPD      64(DX), Z8, Z8
-	ADDQ        $0x00000200, AX
-	MOVL        4(BX), R8
-	VMULPD      (CX)(R8*1), Z0, Z10
-	MOVL        12(BX), R8
-	VFMADD231PD (CX)(R8*1), Z4, Z10
-	MOVL        68(BX), R8
-	VMULPD      (CX)(R8*1), Z0, Z11
-	MOVL        76(BX), R8
-	VFMADD231PD (CX)(R8*1), Z4, Z11
-	MOVL        20(BX), R8
-	VMULPD      (CX)(R8*1), Z1, Z4
-	MOVL        28(BX), R8
-	VFMADD231PD (CX)(R8*1), Z5, Z4
-	MOVL        84(BX), R8
-	VMULPD      (CX)(R8*1), Z1, Z13
-	MOVL        92(BX), R8
-	VFMADD231PD (CX)(R8*1), Z5, Z13
-	MOVL        36(BX), R8
-	VMULPD      (CX)(R8*1), Z2, Z5
-	MOVL        44(BX), R8
-	VFMADD231PD (CX)(R8*1), Z6, Z5
-	MOVL        100(BX), R8
-	VMULPD      (CX)(R8*1), Z2, Z14
-	MOVL        108(BX), R8
-	VFMADD231PD (CX)(R8*1), Z6, Z14
-	MOVL        52(BX), R8
-	VMULPD      (CX)(R8*1), Z3, Z6
-	MOVL        60(BX), R8
-	VFMADD231PD (CX)(R8*1), Z7, Z6
-	MOVL        116(BX), R8
-	VMULPD      (CX)(R8*1), Z3, Z12
-	MOVL        124(BX), R8
-	VFMADD231PD (CX)(R8*1), Z7, Z12
-	VMULPD      Z9, Z10, Z0
-	VMOVUPD     Z0, (AX)
-	VMULPD      Z8, Z11, Z1
-	VMOVUPD     Z1, 256(AX)
-	VMULPD      Z9, Z4, Z2
-	VMOVUPD     Z2, 64(AX)
-	VMULPD      Z8, Z13, Z3
-	VMOVUPD     Z3, 320(AX)
-	VMULPD      Z9, Z5, Z4
-	VMOVUPD     Z4, 128(AX)
-	VMULPD      Z8, Z14, Z5
-	VMOVUPD     Z5, 384(AX)
-	VMULPD      Z9, Z6, Z6
+	MOVL        DI, BX
+	VMOVUPS     (CX)(BX*1), Z10
+	MOVQ        DI, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z0, Z10, Z10
+	VFMADD231PD (CX)(BX*1), Z4, Z10
+	MOVL        R8, BX
+	VMOVUPS     (CX)(BX*1), Z11
+	MOVQ        R8, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z0, Z11, Z11
+	VFMADD231PD (CX)(BX*1), Z4, Z11
+	MOVL        R9, BX
+	VMOVUPS     (CX)(BX*1), Z4
+	MOVQ        R9, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z1, Z4, Z4
+	VFMADD231PD (CX)(BX*1), Z5, Z4
+	MOVL        R10, BX
+	VMOVUPS     (CX)(BX*1), Z13
+	MOVQ        R10, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z1, Z13, Z13
+	VFMADD231PD (CX)(BX*1), Z5, Z13
+	MOVL        R11, BX
+	VMOVUPS     (CX)(BX*1), Z5
+	MOVQ        R11, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD (CX)(BX*1), Z6, Z5
+	MOVL        R12, BX
+	VMOVUPS     (CX)(BX*1), Z14
+	MOVQ        R12, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z2, Z14, Z14
+	VFMADD231PD (CX)(BX*1), Z6, Z14
+	MOVL        R13, BX
+	VMOVUPS     (CX)(BX*1), Z6
+	MOVQ        R13, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z3, Z6, Z6
+	VFMADD231PD (CX)(BX*1), Z7, Z6
+	MOVL        SI, BX
+	VMOVUPS     (CX)(BX*1), Z12
+	MOVQ        SI, BX
+	SHRQ        $0x20, BX
+	VMULPD      Z3, Z12, Z12
+	VFMADD231PD (CX)(BX*1), Z7, Z12
+	VMOVUPD     Z10, (AX)
+	VMOVUPD     Z11, 256(AX)
+	VMOVUPD     Z4, 64(AX)
+	VMOVUPD     Z13, 320(AX)
+	VMOVUPD     Z5, 128(AX)
+	VMOVUPD     Z14, 384(AX)
 	VMOVUPD     Z6, 192(AX)
+	VMOVUPD     Z12, 448(AX)
+	VMULPD      Z9, Z10, Z0
+	VMULPD      Z8, Z11, Z1
+	VMULPD      Z9, Z4, Z2
+	VMULPD      Z8, Z13, Z3
+	VMULPD      Z9, Z5, Z4
+	VMULPD      Z8, Z14, Z5
+	VMULPD      Z9, Z6, Z6
 	VMULPD      Z8, Z12, Z7
-	VMOVUPD     Z7, 448(AX)
-	ADDQ        SI, CX
+	ADDQ        $0x00000200, AX
+	ADDQ        (SP), CX
 	ADDQ        $0x00000080, DX
-	DECQ        DI
+	DECQ        8(SP)
 	JNZ         step
+	MOVQ        weights+0(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 256(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 320(AX)
+	VMOVUPD     Z4, 128(AX)
+	VMOVUPD     Z5, 384(AX)
+	VMOVUPD     Z6, 192(AX)
+	VMOVUPD     Z7, 448(AX)
 	VZEROUPPER
 	RET
 
-// func backward8LinearAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backward8LinearAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·backward8LinearAVX512(SB), NOSPLIT, $0-72
-	MOVQ    ext+0(FP), AX
-	MOVQ    beta+8(FP), CX
-	MOVQ    alpha+16(FP), DX
-	MOVQ    gamma+24(FP), BX
-	MOVQ    prior+32(FP), SI
-	MOVQ    links+40(FP), DI
-	MOVQ    count+56(FP), R8
-	SHLQ    $0x06, R8
-	MOVQ    steps+64(FP), R9
+TEXT ·backward8LinearAVX512(SB), NOSPLIT, $16-72
+	MOVQ    count+56(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+64(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    gamma+24(FP), AX
+	MOVQ    weights+8(FP), CX
 	VMOVUPS (CX), Z0
 	VMOVUPS 256(CX), Z1
 	VMOVUPS 64(CX), Z2
@@ -1932,6 +2416,43 @@ TEXT ·backward8LinearAVX512(SB), NOSPLIT, $0-72
 	VMOVUPS 384(CX), Z5
 	VMOVUPS 192(CX), Z6
 	VMOVUPS 448(CX), Z7
+	MOVQ    links+40(FP), CX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z8
+	MOVL    12(CX), BX
+	SHLQ    $0x20, BX
+	MOVL    4(CX), DX
+	ORQ     DX, BX
+	MOVL    76(CX), SI
+	SHLQ    $0x20, SI
+	MOVL    68(CX), DX
+	ORQ     DX, SI
+	MOVL    28(CX), DI
+	SHLQ    $0x20, DI
+	MOVL    20(CX), DX
+	ORQ     DX, DI
+	MOVL    92(CX), R8
+	SHLQ    $0x20, R8
+	MOVL    84(CX), DX
+	ORQ     DX, R8
+	MOVL    44(CX), R9
+	SHLQ    $0x20, R9
+	MOVL    36(CX), DX
+	ORQ     DX, R9
+	MOVL    108(CX), R10
+	SHLQ    $0x20, R10
+	MOVL    100(CX), DX
+	ORQ     DX, R10
+	MOVL    60(CX), R11
+	SHLQ    $0x20, R11
+	MOVL    52(CX), DX
+	ORQ     DX, R11
+	MOVL    124(CX), DX
+	SHLQ    $0x20, DX
+	MOVL    116(CX), CX
+	ORQ     CX, DX
+	MOVQ    ext+0(FP), CX
+	MOVQ    alpha+16(FP), R12
+	MOVQ    prior+32(FP), R13
 
 step:
 	VMAXPD      Z0, Z1, Z8
@@ -1944,85 +2465,85 @@ step:
 	VANDPD      splat7ff0000000000000<>+0(SB), Z8, Z8
 	VMOVUPS     splat7fe0000000000000<>+0(SB), Z9
 	VPSUBQ      Z8, Z9, Z8
-	VMULPD      (SI), Z8, Z9
-	VMULPD      64(SI), Z8, Z8
-	VMOVUPS     (DX), Z10
-	MOVL        4(DI), R10
-	VMULPD      (BX)(R10*1), Z0, Z11
-	VMULPD      Z10, Z11, Z12
-	MOVL        12(DI), R10
-	VMULPD      (BX)(R10*1), Z1, Z13
-	VMULPD      Z10, Z13, Z10
-	VMOVUPS     128(DX), Z14
-	MOVL        36(DI), R10
-	VMULPD      (BX)(R10*1), Z0, Z15
-	VFMADD231PD Z14, Z15, Z12
-	MOVL        44(DI), R10
-	VMULPD      (BX)(R10*1), Z1, Z16
-	VFMADD231PD Z14, Z16, Z10
-	VMOVUPS     256(DX), Z0
-	MOVL        68(DI), R10
-	VMULPD      (BX)(R10*1), Z2, Z1
-	VFMADD231PD Z0, Z1, Z12
-	MOVL        76(DI), R10
-	VMULPD      (BX)(R10*1), Z3, Z14
-	VFMADD231PD Z0, Z14, Z10
-	VMOVUPS     384(DX), Z0
-	MOVL        100(DI), R10
-	VMULPD      (BX)(R10*1), Z2, Z17
-	VFMADD231PD Z0, Z17, Z12
-	MOVL        108(DI), R10
-	VMULPD      (BX)(R10*1), Z3, Z18
-	VFMADD231PD Z0, Z18, Z10
-	VMOVUPS     64(DX), Z0
-	MOVL        20(DI), R10
-	VMULPD      (BX)(R10*1), Z4, Z2
-	VFMADD231PD Z0, Z2, Z12
-	MOVL        28(DI), R10
-	VMULPD      (BX)(R10*1), Z5, Z3
-	VFMADD231PD Z0, Z3, Z10
-	VMOVUPS     192(DX), Z0
-	MOVL        52(DI), R10
-	VMULPD      (BX)(R10*1), Z4, Z19
-	VFMADD231PD Z0, Z19, Z12
-	MOVL        60(DI), R10
-	VMULPD      (BX)(R10*1), Z5, Z20
-	VFMADD231PD Z0, Z20, Z10
-	VMOVUPS     320(DX), Z0
-	MOVL        84(DI), R10
-	VMULPD      (BX)(R10*1), Z6, Z4
-	VFMADD231PD Z0, Z4, Z12
-	MOVL        92(DI), R10
-	VMULPD      (BX)(R10*1), Z7, Z5
-	VFMADD231PD Z0, Z5, Z10
-	VMOVUPS     448(DX), Z0
-	MOVL        116(DI), R10
-	VMULPD      (BX)(R10*1), Z6, Z21
-	VFMADD231PD Z0, Z21, Z12
-	MOVL        124(DI), R10
-	VMULPD      (BX)(R10*1), Z7, Z22
-	VFMADD231PD Z0, Z22, Z10
-	VMULPD      Z9, Z11, Z0
-	VFMADD231PD Z8, Z13, Z0
-	VMULPD      Z9, Z1, Z1
-	VFMADD231PD Z8, Z14, Z1
+	VMULPD      (R13), Z8, Z9
+	VMULPD      64(R13), Z8, Z8
+	VMULPD      (R12), Z0, Z10
+	VMULPD      Z9, Z0, Z0
+	VMULPD      256(R12), Z1, Z11
+	VMULPD      Z8, Z1, Z1
+	VFMADD231PD 64(R12), Z2, Z10
 	VMULPD      Z9, Z2, Z2
-	VFMADD231PD Z8, Z3, Z2
-	VMULPD      Z9, Z4, Z3
-	VFMADD231PD Z8, Z5, Z3
-	VMULPD      Z9, Z15, Z4
-	VFMADD231PD Z8, Z16, Z4
-	VMULPD      Z9, Z17, Z5
-	VFMADD231PD Z8, Z18, Z5
-	VMULPD      Z9, Z19, Z6
-	VFMADD231PD Z8, Z20, Z6
-	VMULPD      Z9, Z21, Z7
-	VFMADD231PD Z8, Z22, Z7
-	VMULPD      (SI), Z12, Z8
-	VFMADD231PD 64(SI), Z10, Z8
+	VFMADD231PD 320(R12), Z3, Z11
+	VMULPD      Z8, Z3, Z3
+	VFMADD231PD 128(R12), Z4, Z10
+	VMULPD      Z9, Z4, Z4
+	VFMADD231PD 384(R12), Z5, Z11
+	VMULPD      Z8, Z5, Z5
+	VFMADD231PD 192(R12), Z6, Z10
+	VMULPD      Z9, Z6, Z6
+	VFMADD231PD 448(R12), Z7, Z11
+	VMULPD      Z8, Z7, Z7
+	MOVL        BX, R14
+	VMOVUPS     (AX)(R14*1), Z8
+	MOVQ        BX, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z0, Z8, Z8
+	VFMADD231PD (AX)(R14*1), Z1, Z8
+	MOVL        SI, R14
+	VMOVUPS     (AX)(R14*1), Z9
+	MOVQ        SI, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z2, Z9, Z9
+	VFMADD231PD (AX)(R14*1), Z3, Z9
+	MOVL        DI, R14
+	VMOVUPS     (AX)(R14*1), Z12
+	MOVQ        DI, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z4, Z12, Z12
+	VFMADD231PD (AX)(R14*1), Z5, Z12
+	MOVL        R8, R14
+	VMOVUPS     (AX)(R14*1), Z13
+	MOVQ        R8, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z6, Z13, Z13
+	VFMADD231PD (AX)(R14*1), Z7, Z13
+	MOVL        R9, R14
+	VMOVUPS     (AX)(R14*1), Z14
+	MOVQ        R9, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z0, Z14, Z14
+	VFMADD231PD (AX)(R14*1), Z1, Z14
+	MOVL        R10, R14
+	VMOVUPS     (AX)(R14*1), Z15
+	MOVQ        R10, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z2, Z15, Z15
+	VFMADD231PD (AX)(R14*1), Z3, Z15
+	MOVL        R11, R14
+	VMOVUPS     (AX)(R14*1), Z16
+	MOVQ        R11, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z4, Z16, Z16
+	VFMADD231PD (AX)(R14*1), Z5, Z16
+	MOVL        DX, R14
+	VMOVUPS     (AX)(R14*1), Z17
+	MOVQ        DX, R14
+	SHRQ        $0x20, R14
+	VMULPD      Z6, Z17, Z17
+	VFMADD231PD (AX)(R14*1), Z7, Z17
+	VMOVAPD     Z8, Z0
+	VMOVAPD     Z9, Z1
+	VMOVAPD     Z12, Z2
+	VMOVAPD     Z13, Z3
+	VMOVAPD     Z14, Z4
+	VMOVAPD     Z15, Z5
+	VMOVAPD     Z16, Z6
+	VMOVAPD     Z17, Z7
+	VMULPD      (R13), Z10, Z8
+	VFMADD231PD 64(R13), Z11, Z8
 	VCMPPD      $0x19, splat2f52f8ac174d6123<>+0(SB), Z8, K1
 	VPMOVM2Q    K1, Z8
-	VDIVPD      Z10, Z12, Z9
+	VDIVPD      Z11, Z10, Z9
 	VMAXPD      splat0010000000000000<>+0(SB), Z9, Z9
 	VPADDQ      splat00095f619980c433<>+0(SB), Z9, Z9
 	VPSRLQ      $0x34, Z9, Z10
@@ -2049,288 +2570,401 @@ step:
 	VMAXPD      splatc072c00000000000<>+0(SB), Z9, Z9
 	VMINPD      splat4072c00000000000<>+0(SB), Z9, Z9
 	VORPD       Z8, Z9, Z8
-	VMOVUPD     Z8, (AX)
-	SUBQ        $0x40, AX
-	SUBQ        $0x00000200, DX
-	SUBQ        R8, BX
-	SUBQ        $0x00000080, SI
-	DECQ        R9
+	VMOVUPD     Z8, (CX)
+	SUBQ        $0x40, CX
+	SUBQ        $0x00000200, R12
+	SUBQ        (SP), AX
+	SUBQ        $0x00000080, R13
+	DECQ        8(SP)
 	JNZ         step
-	VMOVUPD     Z0, (CX)
-	VMOVUPD     Z0, 512(CX)
-	VMOVUPD     Z1, 256(CX)
-	VMOVUPD     Z1, 768(CX)
-	VMOVUPD     Z2, 64(CX)
-	VMOVUPD     Z2, 576(CX)
-	VMOVUPD     Z3, 320(CX)
-	VMOVUPD     Z3, 832(CX)
-	VMOVUPD     Z4, 128(CX)
-	VMOVUPD     Z4, 640(CX)
-	VMOVUPD     Z5, 384(CX)
-	VMOVUPD     Z5, 896(CX)
-	VMOVUPD     Z6, 192(CX)
-	VMOVUPD     Z6, 704(CX)
-	VMOVUPD     Z7, 448(CX)
-	VMOVUPD     Z7, 960(CX)
+	MOVQ        weights+8(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 256(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 320(AX)
+	VMOVUPD     Z4, 128(AX)
+	VMOVUPD     Z5, 384(AX)
+	VMOVUPD     Z6, 192(AX)
+	VMOVUPD     Z7, 448(AX)
 	VZEROUPPER
 	RET
 
-// func forward4MaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forward4MaxLogAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forward4MaxLogAVX512(SB), NOSPLIT, $0-56
-	MOVQ    alpha+0(FP), AX
-	MOVQ    gamma+8(FP), CX
-	MOVQ    prior+16(FP), DX
-	MOVQ    links+24(FP), BX
-	MOVQ    count+40(FP), SI
-	SHLQ    $0x06, SI
-	MOVQ    steps+48(FP), DI
-	VMOVUPS (AX), Z0
-	VMOVUPS 128(AX), Z1
-	VMOVUPS 64(AX), Z2
-	VMOVUPS 192(AX), Z3
+TEXT ·forward4MaxLogAVX512(SB), NOSPLIT, $16-64
+	MOVQ    count+48(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+56(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    alpha+8(FP), AX
+	MOVQ    gamma+16(FP), CX
+	MOVQ    prior+24(FP), DX
+	MOVQ    weights+0(FP), BX
+	VMOVUPS (BX), Z0
+	VMOVUPS 128(BX), Z1
+	VMOVUPS 64(BX), Z2
+	VMOVUPS 192(BX), Z3
+	MOVQ    links+32(FP), BX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z4
+	MOVL    12(BX), DI
+	SHLQ    $0x20, DI
+	MOVL    4(BX), SI
+	ORQ     SI, DI
+	MOVL    44(BX), R8
+	SHLQ    $0x20, R8
+	MOVL    36(BX), SI
+	ORQ     SI, R8
+	MOVL    28(BX), R9
+	SHLQ    $0x20, R9
+	MOVL    20(BX), SI
+	ORQ     SI, R9
+	MOVL    60(BX), SI
+	SHLQ    $0x20, SI
+	MOVL    52(BX), BX
+	ORQ     BX, SI
 
 step:
-	VMAXPD  Z0, Z1, Z4
-	VMAXPD  Z2, Z3, Z5
-	VMAXPD  Z4, Z5, Z4
-	VXORPS  Z5, Z5, Z5
-	VSUBPD  Z4, Z5, Z4
-	VADDPD  (DX), Z4, Z5
-	VADDPD  64(DX), Z4, Z4
-	ADDQ    $0x00000100, AX
-	MOVL    4(BX), R8
-	VADDPD  (CX)(R8*1), Z0, Z6
-	MOVL    12(BX), R8
-	VADDPD  (CX)(R8*1), Z2, Z7
-	VMAXPD  Z7, Z6, Z6
-	MOVL    36(BX), R8
-	VADDPD  (CX)(R8*1), Z0, Z7
-	MOVL    44(BX), R8
-	VADDPD  (CX)(R8*1), Z2, Z0
-	VMAXPD  Z0, Z7, Z7
-	MOVL    20(BX), R8
-	VADDPD  (CX)(R8*1), Z1, Z2
-	MOVL    28(BX), R8
-	VADDPD  (CX)(R8*1), Z3, Z0
-	VMAXPD  Z0, Z2, Z2
-	MOVL    52(BX), R8
-	VADDPD  (CX)(R8*1), Z1, Z8
-	MOVL    60(BX), R8
-	VADDPD  (CX)(R8*1), Z3, Z0
-	VMAXPD  Z0, Z8, Z8
-	VADDPD  Z5, Z6, Z0
-	VMOVUPD Z0, (AX)
-	VADDPD  Z4, Z7, Z1
-	VMOVUPD Z1, 128(AX)
-	VADDPD  Z5, Z2, Z2
-	VMOVUPD Z2, 64(AX)
-	VADDPD  Z4, Z8, Z3
-	VMOVUPD Z3, 192(AX)
-	ADDQ    SI, CX
-	ADDQ    $0x00000080, DX
-	DECQ    DI
-	JNZ     step
+	VMAXPD      Z0, Z1, Z5
+	VMAXPD      Z2, Z3, Z6
+	VMAXPD      Z5, Z6, Z5
+	VXORPS      Z6, Z6, Z6
+	VSUBPD      Z5, Z6, Z5
+	VADDPD      (DX), Z5, Z6
+	VADDPD      64(DX), Z5, Z5
+	MOVL        DI, BX
+	VMOVUPS     (CX)(BX*1), Z7
+	MOVQ        DI, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z8
+	VFMADD231PD Z4, Z0, Z7
+	VFMADD231PD Z4, Z2, Z8
+	VMAXPD      Z8, Z7, Z7
+	MOVL        R8, BX
+	VMOVUPS     (CX)(BX*1), Z8
+	MOVQ        R8, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z9
+	VFMADD231PD Z4, Z0, Z8
+	VFMADD231PD Z4, Z2, Z9
+	VMAXPD      Z9, Z8, Z8
+	MOVL        R9, BX
+	VMOVUPS     (CX)(BX*1), Z2
+	MOVQ        R9, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z4, Z1, Z2
+	VFMADD231PD Z4, Z3, Z0
+	VMAXPD      Z0, Z2, Z2
+	MOVL        SI, BX
+	VMOVUPS     (CX)(BX*1), Z9
+	MOVQ        SI, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z4, Z1, Z9
+	VFMADD231PD Z4, Z3, Z0
+	VMAXPD      Z0, Z9, Z9
+	VMOVUPD     Z7, (AX)
+	VMOVUPD     Z8, 128(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z9, 192(AX)
+	VADDPD      Z6, Z7, Z0
+	VADDPD      Z5, Z8, Z1
+	VADDPD      Z6, Z2, Z2
+	VADDPD      Z5, Z9, Z3
+	ADDQ        $0x00000100, AX
+	ADDQ        (SP), CX
+	ADDQ        $0x00000080, DX
+	DECQ        8(SP)
+	JNZ         step
+	MOVQ        weights+0(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 128(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 192(AX)
 	VZEROUPPER
 	RET
 
-// func backward4MaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backward4MaxLogAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·backward4MaxLogAVX512(SB), NOSPLIT, $0-72
-	MOVQ    ext+0(FP), AX
-	MOVQ    beta+8(FP), CX
-	MOVQ    alpha+16(FP), DX
-	MOVQ    gamma+24(FP), BX
-	MOVQ    prior+32(FP), SI
-	MOVQ    links+40(FP), DI
-	MOVQ    count+56(FP), R8
-	SHLQ    $0x06, R8
-	MOVQ    steps+64(FP), R9
+TEXT ·backward4MaxLogAVX512(SB), NOSPLIT, $16-72
+	MOVQ    count+56(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+64(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    gamma+24(FP), AX
+	MOVQ    weights+8(FP), CX
 	VMOVUPS (CX), Z0
 	VMOVUPS 128(CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMOVUPS 192(CX), Z3
+	MOVQ    links+40(FP), CX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z4
+	MOVL    12(CX), BX
+	SHLQ    $0x20, BX
+	MOVL    4(CX), DX
+	ORQ     DX, BX
+	MOVL    44(CX), SI
+	SHLQ    $0x20, SI
+	MOVL    36(CX), DX
+	ORQ     DX, SI
+	MOVL    28(CX), DI
+	SHLQ    $0x20, DI
+	MOVL    20(CX), DX
+	ORQ     DX, DI
+	MOVL    60(CX), DX
+	SHLQ    $0x20, DX
+	MOVL    52(CX), CX
+	ORQ     CX, DX
+	MOVQ    ext+0(FP), CX
+	MOVQ    alpha+16(FP), R8
+	MOVQ    prior+32(FP), R9
 
 step:
-	VMAXPD  Z0, Z1, Z4
-	VMAXPD  Z2, Z3, Z5
-	VMAXPD  Z4, Z5, Z4
-	VXORPS  Z5, Z5, Z5
-	VSUBPD  Z4, Z5, Z4
-	VADDPD  (SI), Z4, Z5
-	VADDPD  64(SI), Z4, Z4
-	VMOVUPS (DX), Z6
-	MOVL    4(DI), R10
-	VADDPD  (BX)(R10*1), Z0, Z7
-	VADDPD  Z6, Z7, Z8
-	MOVL    12(DI), R10
-	VADDPD  (BX)(R10*1), Z1, Z9
-	VADDPD  Z6, Z9, Z6
-	VMOVUPS 64(DX), Z10
-	MOVL    20(DI), R10
-	VADDPD  (BX)(R10*1), Z0, Z11
-	VADDPD  Z10, Z11, Z0
-	VMAXPD  Z0, Z8, Z8
-	MOVL    28(DI), R10
-	VADDPD  (BX)(R10*1), Z1, Z12
-	VADDPD  Z10, Z12, Z0
-	VMAXPD  Z0, Z6, Z6
-	VMOVUPS 128(DX), Z0
-	MOVL    36(DI), R10
-	VADDPD  (BX)(R10*1), Z2, Z1
-	VADDPD  Z0, Z1, Z10
-	VMAXPD  Z10, Z8, Z8
-	MOVL    44(DI), R10
-	VADDPD  (BX)(R10*1), Z3, Z10
-	VADDPD  Z0, Z10, Z0
-	VMAXPD  Z0, Z6, Z6
-	VMOVUPS 192(DX), Z0
-	MOVL    52(DI), R10
-	VADDPD  (BX)(R10*1), Z2, Z13
-	VADDPD  Z0, Z13, Z2
-	VMAXPD  Z2, Z8, Z8
-	MOVL    60(DI), R10
-	VADDPD  (BX)(R10*1), Z3, Z14
-	VADDPD  Z0, Z14, Z0
-	VMAXPD  Z0, Z6, Z6
-	VADDPD  Z5, Z7, Z0
-	VADDPD  Z4, Z9, Z2
-	VMAXPD  Z2, Z0, Z0
-	VADDPD  Z5, Z1, Z1
-	VADDPD  Z4, Z10, Z2
-	VMAXPD  Z2, Z1, Z1
-	VADDPD  Z5, Z11, Z2
-	VADDPD  Z4, Z12, Z3
-	VMAXPD  Z3, Z2, Z2
-	VADDPD  Z5, Z13, Z3
-	VADDPD  Z4, Z14, Z4
-	VMAXPD  Z4, Z3, Z3
-	VSUBPD  Z6, Z8, Z4
-	VMOVUPD Z4, (AX)
-	SUBQ    $0x40, AX
-	SUBQ    $0x00000100, DX
-	SUBQ    R8, BX
-	SUBQ    $0x00000080, SI
-	DECQ    R9
-	JNZ     step
-	VMOVUPD Z0, (CX)
-	VMOVUPD Z0, 256(CX)
-	VMOVUPD Z1, 128(CX)
-	VMOVUPD Z1, 384(CX)
-	VMOVUPD Z2, 64(CX)
-	VMOVUPD Z2, 320(CX)
-	VMOVUPD Z3, 192(CX)
-	VMOVUPD Z3, 448(CX)
+	VMAXPD      Z0, Z1, Z5
+	VMAXPD      Z2, Z3, Z6
+	VMAXPD      Z5, Z6, Z5
+	VXORPS      Z6, Z6, Z6
+	VSUBPD      Z5, Z6, Z5
+	VADDPD      (R9), Z5, Z6
+	VADDPD      64(R9), Z5, Z5
+	VADDPD      (R8), Z0, Z7
+	VADDPD      Z6, Z0, Z0
+	VADDPD      128(R8), Z1, Z8
+	VADDPD      Z5, Z1, Z1
+	VADDPD      64(R8), Z2, Z9
+	VMAXPD      Z9, Z7, Z7
+	VADDPD      Z6, Z2, Z2
+	VADDPD      192(R8), Z3, Z6
+	VMAXPD      Z6, Z8, Z8
+	VADDPD      Z5, Z3, Z3
+	MOVL        BX, R10
+	VMOVUPS     (AX)(R10*1), Z5
+	MOVQ        BX, R10
+	SHRQ        $0x20, R10
+	VMOVUPS     (AX)(R10*1), Z6
+	VFMADD231PD Z4, Z0, Z5
+	VFMADD231PD Z4, Z1, Z6
+	VMAXPD      Z6, Z5, Z5
+	MOVL        SI, R10
+	VMOVUPS     (AX)(R10*1), Z6
+	MOVQ        SI, R10
+	SHRQ        $0x20, R10
+	VMOVUPS     (AX)(R10*1), Z9
+	VFMADD231PD Z4, Z2, Z6
+	VFMADD231PD Z4, Z3, Z9
+	VMAXPD      Z9, Z6, Z6
+	MOVL        DI, R10
+	VMOVUPS     (AX)(R10*1), Z9
+	MOVQ        DI, R10
+	SHRQ        $0x20, R10
+	VMOVUPS     (AX)(R10*1), Z10
+	VFMADD231PD Z4, Z0, Z9
+	VFMADD231PD Z4, Z1, Z10
+	VMAXPD      Z10, Z9, Z9
+	MOVL        DX, R10
+	VMOVUPS     (AX)(R10*1), Z10
+	MOVQ        DX, R10
+	SHRQ        $0x20, R10
+	VMOVUPS     (AX)(R10*1), Z0
+	VFMADD231PD Z4, Z2, Z10
+	VFMADD231PD Z4, Z3, Z0
+	VMAXPD      Z0, Z10, Z10
+	VMOVAPD     Z5, Z0
+	VMOVAPD     Z6, Z1
+	VMOVAPD     Z9, Z2
+	VMOVAPD     Z10, Z3
+	VSUBPD      Z8, Z7, Z5
+	VMOVUPD     Z5, (CX)
+	SUBQ        $0x40, CX
+	SUBQ        $0x00000100, R8
+	SUBQ        (SP), AX
+	SUBQ        $0x00000080, R9
+	DECQ        8(SP)
+	JNZ         step
+	MOVQ        weights+8(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 128(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 192(AX)
 	VZEROUPPER
 	RET
 
-// func forward8MaxLogAVX512(alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func forward8MaxLogAVX512(weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forward8MaxLogAVX512(SB), NOSPLIT, $0-56
-	MOVQ    alpha+0(FP), AX
-	MOVQ    gamma+8(FP), CX
-	MOVQ    prior+16(FP), DX
-	MOVQ    links+24(FP), BX
-	MOVQ    count+40(FP), SI
-	SHLQ    $0x06, SI
-	MOVQ    steps+48(FP), DI
-	VMOVUPS (AX), Z0
-	VMOVUPS 256(AX), Z1
-	VMOVUPS 64(AX), Z2
-	VMOVUPS 320(AX), Z3
-	VMOVUPS 128(AX), Z4
-	VMOVUPS 384(AX), Z5
-	VMOVUPS 192(AX), Z6
-	VMOVUPS 448(AX), Z7
-
-step:
-	VMAXPD  Z0, Z1, Z8
-	VMAXPD  Z2, Z3, Z9
-	VMAXPD  Z8, Z9, Z8
-	VMAXPD  Z4, Z5, Z9
-	VMAXPD  Z6, Z7, Z10
-	VMAXPD  Z9, Z10, Z9
-	VMAXPD  Z8, Z9, Z8
-	VXORPS  Z9, Z9, Z9
-	VSUBPD  Z8, Z9, Z8
-	VADDPD  (DX), Z8, Z9
-	VADDPD  64(DX), Z8, Z8
-	ADDQ    $0x00000200, AX
-	MOVL    4(BX), R8
-	VADDPD  (CX)(R8*1), Z0, Z10
-	MOVL    12(BX), R8
-	VADDPD  (CX)(R8*1), Z4, Z11
-	VMAXPD  Z11, Z10, Z10
-	MOVL    68(BX), R8
-	VADDPD  (CX)(R8*1), Z0, Z11
+TEXT ·forward8MaxLogAVX512(SB), NOSPLIT, $16-64
+	MOVQ    count+48(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+56(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    alpha+8(FP), AX
+	MOVQ    gamma+16(FP), CX
+	MOVQ    prior+24(FP), DX
+	MOVQ    weights+0(FP), BX
+	VMOVUPS (BX), Z0
+	VMOVUPS 256(BX), Z1
+	VMOVUPS 64(BX), Z2
+	VMOVUPS 320(BX), Z3
+	VMOVUPS 128(BX), Z4
+	VMOVUPS 384(BX), Z5
+	VMOVUPS 192(BX), Z6
+	VMOVUPS 448(BX), Z7
+	MOVQ    links+32(FP), BX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z8
+	MOVL    12(BX), DI
+	SHLQ    $0x20, DI
+	MOVL    4(BX), SI
+	ORQ     SI, DI
 	MOVL    76(BX), R8
-	VADDPD  (CX)(R8*1), Z4, Z0
-	VMAXPD  Z0, Z11, Z11
-	MOVL    20(BX), R8
-	VADDPD  (CX)(R8*1), Z1, Z4
-	MOVL    28(BX), R8
-	VADDPD  (CX)(R8*1), Z5, Z0
-	VMAXPD  Z0, Z4, Z4
-	MOVL    84(BX), R8
-	VADDPD  (CX)(R8*1), Z1, Z13
-	MOVL    92(BX), R8
-	VADDPD  (CX)(R8*1), Z5, Z0
-	VMAXPD  Z0, Z13, Z13
-	MOVL    36(BX), R8
-	VADDPD  (CX)(R8*1), Z2, Z5
-	MOVL    44(BX), R8
-	VADDPD  (CX)(R8*1), Z6, Z0
-	VMAXPD  Z0, Z5, Z5
-	MOVL    100(BX), R8
-	VADDPD  (CX)(R8*1), Z2, Z14
-	MOVL    108(BX), R8
-	VADDPD  (CX)(R8*1), Z6, Z0
-	VMAXPD  Z0, Z14, Z14
-	MOVL    52(BX), R8
-	VADDPD  (CX)(R8*1), Z3, Z6
-	MOVL    60(BX), R8
-	VADDPD  (CX)(R8*1), Z7, Z0
-	VMAXPD  Z0, Z6, Z6
-	MOVL    116(BX), R8
-	VADDPD  (CX)(R8*1), Z3, Z12
-	MOVL    124(BX), R8
-	VADDPD  (CX)(R8*1), Z7, Z0
-	VMAXPD  Z0, Z12, Z12
-	VADDPD  Z9, Z10, Z0
-	VMOVUPD Z0, (AX)
-	VADDPD  Z8, Z11, Z1
-	VMOVUPD Z1, 256(AX)
-	VADDPD  Z9, Z4, Z2
-	VMOVUPD Z2, 64(AX)
-	VADDPD  Z8, Z13, Z3
-	VMOVUPD Z3, 320(AX)
-	VADDPD  Z9, Z5, Z4
-	VMOVUPD Z4, 128(AX)
-	VADDPD  Z8, Z14, Z5
-	VMOVUPD Z5, 384(AX)
-	VADDPD  Z9, Z6, Z6
-	VMOVUPD Z6, 192(AX)
-	VADDPD  Z8, Z12, Z7
-	VMOVUPD Z7, 448(AX)
-	ADDQ    SI, CX
-	ADDQ    $0x00000080, DX
-	DECQ    DI
-	JNZ     step
+	SHLQ    $0x20, R8
+	MOVL    68(BX), SI
+	ORQ     SI, R8
+	MOVL    28(BX), R9
+	SHLQ    $0x20, R9
+	MOVL    20(BX), SI
+	ORQ     SI, R9
+	MOVL    92(BX), R10
+	SHLQ    $0x20, R10
+	MOVL    84(BX), SI
+	ORQ     SI, R10
+	MOVL    44(BX), R11
+	SHLQ    $0x20, R11
+	MOVL    36(BX), SI
+	ORQ     SI, R11
+	MOVL    108(BX), R12
+	SHLQ    $0x20, R12
+	MOVL    100(BX), SI
+	ORQ     SI, R12
+	MOVL    60(BX), R13
+	SHLQ    $0x20, R13
+	MOVL    52(BX), SI
+	ORQ     SI, R13
+	MOVL    124(BX), SI
+	SHLQ    $0x20, SI
+	MOVL    116(BX), BX
+	ORQ     BX, SI
+
+step:
+	VMAXPD      Z0, Z1, Z9
+	VMAXPD      Z2, Z3, Z10
+	VMAXPD      Z9, Z10, Z9
+	VMAXPD      Z4, Z5, Z10
+	VMAXPD      Z6, Z7, Z11
+	VMAXPD      Z10, Z11, Z10
+	VMAXPD      Z9, Z10, Z9
+	VXORPS      Z10, Z10, Z10
+	VSUBPD      Z9, Z10, Z9
+	VADDPD      (DX), Z9, Z10
+	VADDPD      64(DX), Z9, Z9
+	MOVL        DI, BX
+	VMOVUPS     (CX)(BX*1), Z11
+	MOVQ        DI, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z12
+	VFMADD231PD Z8, Z0, Z11
+	VFMADD231PD Z8, Z4, Z12
+	VMAXPD      Z12, Z11, Z11
+	MOVL        R8, BX
+	VMOVUPS     (CX)(BX*1), Z12
+	MOVQ        R8, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z13
+	VFMADD231PD Z8, Z0, Z12
+	VFMADD231PD Z8, Z4, Z13
+	VMAXPD      Z13, Z12, Z12
+	MOVL        R9, BX
+	VMOVUPS     (CX)(BX*1), Z4
+	MOVQ        R9, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z8, Z1, Z4
+	VFMADD231PD Z8, Z5, Z0
+	VMAXPD      Z0, Z4, Z4
+	MOVL        R10, BX
+	VMOVUPS     (CX)(BX*1), Z14
+	MOVQ        R10, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z8, Z1, Z14
+	VFMADD231PD Z8, Z5, Z0
+	VMAXPD      Z0, Z14, Z14
+	MOVL        R11, BX
+	VMOVUPS     (CX)(BX*1), Z5
+	MOVQ        R11, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z8, Z2, Z5
+	VFMADD231PD Z8, Z6, Z0
+	VMAXPD      Z0, Z5, Z5
+	MOVL        R12, BX
+	VMOVUPS     (CX)(BX*1), Z15
+	MOVQ        R12, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z8, Z2, Z15
+	VFMADD231PD Z8, Z6, Z0
+	VMAXPD      Z0, Z15, Z15
+	MOVL        R13, BX
+	VMOVUPS     (CX)(BX*1), Z6
+	MOVQ        R13, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z8, Z3, Z6
+	VFMADD231PD Z8, Z7, Z0
+	VMAXPD      Z0, Z6, Z6
+	MOVL        SI, BX
+	VMOVUPS     (CX)(BX*1), Z13
+	MOVQ        SI, BX
+	SHRQ        $0x20, BX
+	VMOVUPS     (CX)(BX*1), Z0
+	VFMADD231PD Z8, Z3, Z13
+	VFMADD231PD Z8, Z7, Z0
+	VMAXPD      Z0, Z13, Z13
+	VMOVUPD     Z11, (AX)
+	VMOVUPD     Z12, 256(AX)
+	VMOVUPD     Z4, 64(AX)
+	VMOVUPD     Z14, 320(AX)
+	VMOVUPD     Z5, 128(AX)
+	VMOVUPD     Z15, 384(AX)
+	VMOVUPD     Z6, 192(AX)
+	VMOVUPD     Z13, 448(AX)
+	VADDPD      Z10, Z11, Z0
+	VADDPD      Z9, Z12, Z1
+	VADDPD      Z10, Z4, Z2
+	VADDPD      Z9, Z14, Z3
+	VADDPD      Z10, Z5, Z4
+	VADDPD      Z9, Z15, Z5
+	VADDPD      Z10, Z6, Z6
+	VADDPD      Z9, Z13, Z7
+	ADDQ        $0x00000200, AX
+	ADDQ        (SP), CX
+	ADDQ        $0x00000080, DX
+	DECQ        8(SP)
+	JNZ         step
+	MOVQ        weights+0(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 256(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 320(AX)
+	VMOVUPD     Z4, 128(AX)
+	VMOVUPD     Z5, 384(AX)
+	VMOVUPD     Z6, 192(AX)
+	VMOVUPD     Z7, 448(AX)
 	VZEROUPPER
 	RET
 
-// func backward8MaxLogAVX512(ext *float64, beta *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
+// func backward8MaxLogAVX512(ext *float64, weights *float64, alpha *float64, gamma *float64, prior *float64, links *uint32, states int, count int, steps int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·backward8MaxLogAVX512(SB), NOSPLIT, $0-72
-	MOVQ    ext+0(FP), AX
-	MOVQ    beta+8(FP), CX
-	MOVQ    alpha+16(FP), DX
-	MOVQ    gamma+24(FP), BX
-	MOVQ    prior+32(FP), SI
-	MOVQ    links+40(FP), DI
-	MOVQ    count+56(FP), R8
-	SHLQ    $0x06, R8
-	MOVQ    steps+64(FP), R9
+TEXT ·backward8MaxLogAVX512(SB), NOSPLIT, $16-72
+	MOVQ    count+56(FP), AX
+	SHLQ    $0x06, AX
+	MOVQ    AX, (SP)
+	MOVQ    steps+64(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    gamma+24(FP), AX
+	MOVQ    weights+8(FP), CX
 	VMOVUPS (CX), Z0
 	VMOVUPS 256(CX), Z1
 	VMOVUPS 64(CX), Z2
@@ -2339,142 +2973,172 @@ TEXT ·backward8MaxLogAVX512(SB), NOSPLIT, $0-72
 	VMOVUPS 384(CX), Z5
 	VMOVUPS 192(CX), Z6
 	VMOVUPS 448(CX), Z7
+	MOVQ    links+40(FP), CX
+	VMOVUPS splat3ff0000000000000<>+0(SB), Z8
+	MOVL    12(CX), BX
+	SHLQ    $0x20, BX
+	MOVL    4(CX), DX
+	ORQ     DX, BX
+	MOVL    76(CX), SI
+	SHLQ    $0x20, SI
+	MOVL    68(CX), DX
+	ORQ     DX, SI
+	MOVL    28(CX), DI
+	SHLQ    $0x20, DI
+	MOVL    20(CX), DX
+	ORQ     DX, DI
+	MOVL    92(CX), R8
+	SHLQ    $0x20, R8
+	MOVL    84(CX), DX
+	ORQ     DX, R8
+	MOVL    44(CX), R9
+	SHLQ    $0x20, R9
+	MOVL    36(CX), DX
+	ORQ     DX, R9
+	MOVL    108(CX), R10
+	SHLQ    $0x20, R10
+	MOVL    100(CX), DX
+	ORQ     DX, R10
+	MOVL    60(CX), R11
+	SHLQ    $0x20, R11
+	MOVL    52(CX), DX
+	ORQ     DX, R11
+	MOVL    124(CX), DX
+	SHLQ    $0x20, DX
+	MOVL    116(CX), CX
+	ORQ     CX, DX
+	MOVQ    ext+0(FP), CX
+	MOVQ    alpha+16(FP), R12
+	MOVQ    prior+32(FP), R13
 
 step:
-	VMAXPD  Z0, Z1, Z8
-	VMAXPD  Z2, Z3, Z9
-	VMAXPD  Z8, Z9, Z8
-	VMAXPD  Z4, Z5, Z9
-	VMAXPD  Z6, Z7, Z10
-	VMAXPD  Z9, Z10, Z9
-	VMAXPD  Z8, Z9, Z8
-	VXORPS  Z9, Z9, Z9
-	VSUBPD  Z8, Z9, Z8
-	VADDPD  (SI), Z8, Z9
-	VADDPD  64(SI), Z8, Z8
-	VMOVUPS (DX), Z10
-	MOVL    4(DI), R10
-	VADDPD  (BX)(R10*1), Z0, Z11
-	VADDPD  Z10, Z11, Z12
-	MOVL    12(DI), R10
-	VADDPD  (BX)(R10*1), Z1, Z13
-	VADDPD  Z10, Z13, Z10
-	VMOVUPS 128(DX), Z14
-	MOVL    36(DI), R10
-	VADDPD  (BX)(R10*1), Z0, Z15
-	VADDPD  Z14, Z15, Z0
-	VMAXPD  Z0, Z12, Z12
-	MOVL    44(DI), R10
-	VADDPD  (BX)(R10*1), Z1, Z16
-	VADDPD  Z14, Z16, Z0
-	VMAXPD  Z0, Z10, Z10
-	VMOVUPS 256(DX), Z0
-	MOVL    68(DI), R10
-	VADDPD  (BX)(R10*1), Z2, Z1
-	VADDPD  Z0, Z1, Z14
-	VMAXPD  Z14, Z12, Z12
-	MOVL    76(DI), R10
-	VADDPD  (BX)(R10*1), Z3, Z14
-	VADDPD  Z0, Z14, Z0
-	VMAXPD  Z0, Z10, Z10
-	VMOVUPS 384(DX), Z0
-	MOVL    100(DI), R10
-	VADDPD  (BX)(R10*1), Z2, Z17
-	VADDPD  Z0, Z17, Z2
-	VMAXPD  Z2, Z12, Z12
-	MOVL    108(DI), R10
-	VADDPD  (BX)(R10*1), Z3, Z18
-	VADDPD  Z0, Z18, Z0
-	VMAXPD  Z0, Z10, Z10
-	VMOVUPS 64(DX), Z0
-	MOVL    20(DI), R10
-	VADDPD  (BX)(R10*1), Z4, Z2
-	VADDPD  Z0, Z2, Z3
-	VMAXPD  Z3, Z12, Z12
-	MOVL    28(DI), R10
-	VADDPD  (BX)(R10*1), Z5, Z3
-	VADDPD  Z0, Z3, Z0
-	VMAXPD  Z0, Z10, Z10
-	VMOVUPS 192(DX), Z0
-	MOVL    52(DI), R10
-	VADDPD  (BX)(R10*1), Z4, Z19
-	VADDPD  Z0, Z19, Z4
-	VMAXPD  Z4, Z12, Z12
-	MOVL    60(DI), R10
-	VADDPD  (BX)(R10*1), Z5, Z20
-	VADDPD  Z0, Z20, Z0
-	VMAXPD  Z0, Z10, Z10
-	VMOVUPS 320(DX), Z0
-	MOVL    84(DI), R10
-	VADDPD  (BX)(R10*1), Z6, Z4
-	VADDPD  Z0, Z4, Z5
-	VMAXPD  Z5, Z12, Z12
-	MOVL    92(DI), R10
-	VADDPD  (BX)(R10*1), Z7, Z5
-	VADDPD  Z0, Z5, Z0
-	VMAXPD  Z0, Z10, Z10
-	VMOVUPS 448(DX), Z0
-	MOVL    116(DI), R10
-	VADDPD  (BX)(R10*1), Z6, Z21
-	VADDPD  Z0, Z21, Z6
-	VMAXPD  Z6, Z12, Z12
-	MOVL    124(DI), R10
-	VADDPD  (BX)(R10*1), Z7, Z22
-	VADDPD  Z0, Z22, Z0
-	VMAXPD  Z0, Z10, Z10
-	VADDPD  Z9, Z11, Z0
-	VADDPD  Z8, Z13, Z6
-	VMAXPD  Z6, Z0, Z0
-	VADDPD  Z9, Z1, Z1
-	VADDPD  Z8, Z14, Z6
-	VMAXPD  Z6, Z1, Z1
-	VADDPD  Z9, Z2, Z2
-	VADDPD  Z8, Z3, Z3
-	VMAXPD  Z3, Z2, Z2
-	VADDPD  Z9, Z4, Z3
-	VADDPD  Z8, Z5, Z4
-	VMAXPD  Z4, Z3, Z3
-	VADDPD  Z9, Z15, Z4
-	VADDPD  Z8, Z16, Z5
-	VMAXPD  Z5, Z4, Z4
-	VADDPD  Z9, Z17, Z5
-	VADDPD  Z8, Z18, Z6
-	VMAXPD  Z6, Z5, Z5
-	VADDPD  Z9, Z19, Z6
-	VADDPD  Z8, Z20, Z7
-	VMAXPD  Z7, Z6, Z6
-	VADDPD  Z9, Z21, Z7
-	VADDPD  Z8, Z22, Z8
-	VMAXPD  Z8, Z7, Z7
-	VSUBPD  Z10, Z12, Z8
-	VMOVUPD Z8, (AX)
-	SUBQ    $0x40, AX
-	SUBQ    $0x00000200, DX
-	SUBQ    R8, BX
-	SUBQ    $0x00000080, SI
-	DECQ    R9
-	JNZ     step
-	VMOVUPD Z0, (CX)
-	VMOVUPD Z0, 512(CX)
-	VMOVUPD Z1, 256(CX)
-	VMOVUPD Z1, 768(CX)
-	VMOVUPD Z2, 64(CX)
-	VMOVUPD Z2, 576(CX)
-	VMOVUPD Z3, 320(CX)
-	VMOVUPD Z3, 832(CX)
-	VMOVUPD Z4, 128(CX)
-	VMOVUPD Z4, 640(CX)
-	VMOVUPD Z5, 384(CX)
-	VMOVUPD Z5, 896(CX)
-	VMOVUPD Z6, 192(CX)
-	VMOVUPD Z6, 704(CX)
-	VMOVUPD Z7, 448(CX)
-	VMOVUPD Z7, 960(CX)
+	VMAXPD      Z0, Z1, Z9
+	VMAXPD      Z2, Z3, Z10
+	VMAXPD      Z9, Z10, Z9
+	VMAXPD      Z4, Z5, Z10
+	VMAXPD      Z6, Z7, Z11
+	VMAXPD      Z10, Z11, Z10
+	VMAXPD      Z9, Z10, Z9
+	VXORPS      Z10, Z10, Z10
+	VSUBPD      Z9, Z10, Z9
+	VADDPD      (R13), Z9, Z10
+	VADDPD      64(R13), Z9, Z9
+	VADDPD      (R12), Z0, Z11
+	VADDPD      Z10, Z0, Z0
+	VADDPD      256(R12), Z1, Z12
+	VADDPD      Z9, Z1, Z1
+	VADDPD      64(R12), Z2, Z13
+	VMAXPD      Z13, Z11, Z11
+	VADDPD      Z10, Z2, Z2
+	VADDPD      320(R12), Z3, Z13
+	VMAXPD      Z13, Z12, Z12
+	VADDPD      Z9, Z3, Z3
+	VADDPD      128(R12), Z4, Z13
+	VMAXPD      Z13, Z11, Z11
+	VADDPD      Z10, Z4, Z4
+	VADDPD      384(R12), Z5, Z13
+	VMAXPD      Z13, Z12, Z12
+	VADDPD      Z9, Z5, Z5
+	VADDPD      192(R12), Z6, Z13
+	VMAXPD      Z13, Z11, Z11
+	VADDPD      Z10, Z6, Z6
+	VADDPD      448(R12), Z7, Z10
+	VMAXPD      Z10, Z12, Z12
+	VADDPD      Z9, Z7, Z7
+	MOVL        BX, R14
+	VMOVUPS     (AX)(R14*1), Z9
+	MOVQ        BX, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z10
+	VFMADD231PD Z8, Z0, Z9
+	VFMADD231PD Z8, Z1, Z10
+	VMAXPD      Z10, Z9, Z9
+	MOVL        SI, R14
+	VMOVUPS     (AX)(R14*1), Z10
+	MOVQ        SI, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z13
+	VFMADD231PD Z8, Z2, Z10
+	VFMADD231PD Z8, Z3, Z13
+	VMAXPD      Z13, Z10, Z10
+	MOVL        DI, R14
+	VMOVUPS     (AX)(R14*1), Z13
+	MOVQ        DI, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z14
+	VFMADD231PD Z8, Z4, Z13
+	VFMADD231PD Z8, Z5, Z14
+	VMAXPD      Z14, Z13, Z13
+	MOVL        R8, R14
+	VMOVUPS     (AX)(R14*1), Z14
+	MOVQ        R8, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z15
+	VFMADD231PD Z8, Z6, Z14
+	VFMADD231PD Z8, Z7, Z15
+	VMAXPD      Z15, Z14, Z14
+	MOVL        R9, R14
+	VMOVUPS     (AX)(R14*1), Z15
+	MOVQ        R9, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z16
+	VFMADD231PD Z8, Z0, Z15
+	VFMADD231PD Z8, Z1, Z16
+	VMAXPD      Z16, Z15, Z15
+	MOVL        R10, R14
+	VMOVUPS     (AX)(R14*1), Z16
+	MOVQ        R10, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z0
+	VFMADD231PD Z8, Z2, Z16
+	VFMADD231PD Z8, Z3, Z0
+	VMAXPD      Z0, Z16, Z16
+	MOVL        R11, R14
+	VMOVUPS     (AX)(R14*1), Z17
+	MOVQ        R11, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z0
+	VFMADD231PD Z8, Z4, Z17
+	VFMADD231PD Z8, Z5, Z0
+	VMAXPD      Z0, Z17, Z17
+	MOVL        DX, R14
+	VMOVUPS     (AX)(R14*1), Z18
+	MOVQ        DX, R14
+	SHRQ        $0x20, R14
+	VMOVUPS     (AX)(R14*1), Z0
+	VFMADD231PD Z8, Z6, Z18
+	VFMADD231PD Z8, Z7, Z0
+	VMAXPD      Z0, Z18, Z18
+	VMOVAPD     Z9, Z0
+	VMOVAPD     Z10, Z1
+	VMOVAPD     Z13, Z2
+	VMOVAPD     Z14, Z3
+	VMOVAPD     Z15, Z4
+	VMOVAPD     Z16, Z5
+	VMOVAPD     Z17, Z6
+	VMOVAPD     Z18, Z7
+	VSUBPD      Z12, Z11, Z9
+	VMOVUPD     Z9, (CX)
+	SUBQ        $0x40, CX
+	SUBQ        $0x00000200, R12
+	SUBQ        (SP), AX
+	SUBQ        $0x00000080, R13
+	DECQ        8(SP)
+	JNZ         step
+	MOVQ        weights+8(FP), AX
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 256(AX)
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     Z3, 320(AX)
+	VMOVUPD     Z4, 128(AX)
+	VMOVUPD     Z5, 384(AX)
+	VMOVUPD     Z6, 192(AX)
+	VMOVUPD     Z7, 448(AX)
 	VZEROUPPER
 	RET
 
 // func interleaveAVX2(vectors *float64, track *float64, stride int, steps int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·interleaveAVX2(SB), NOSPLIT, $0-32
 	MOVQ vectors+0(FP), AX
 	MOVQ track+8(FP), CX
@@ -2491,6 +3155,10 @@ four:
 	LEAQ       (SI)(DX*8), SI
 	MOVQ       SI, R10
 	LEAQ       (SI)(DX*8), SI
+	PREFETCHT0 256(DI)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 256(R9)
+	PREFETCHT0 256(R10)
 	VMOVUPS    (DI), Y0
 	VMOVUPS    (R8), Y1
 	VMOVUPS    (R9), Y2
@@ -2515,6 +3183,10 @@ four:
 	LEAQ       (SI)(DX*8), SI
 	MOVQ       SI, R10
 	LEAQ       (SI)(DX*8), SI
+	PREFETCHT0 256(DI)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 256(R9)
+	PREFETCHT0 256(R10)
 	VMOVUPS    (DI), Y0
 	VMOVUPS    (R8), Y1
 	VMOVUPS    (R9), Y2
@@ -2539,7 +3211,7 @@ four:
 	RET
 
 // func separateAVX2(vectors *float64, track *float64, stride int, steps int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·separateAVX2(SB), NOSPLIT, $0-32
 	MOVQ vectors+0(FP), AX
 	MOVQ track+8(FP), CX
@@ -2556,6 +3228,10 @@ four:
 	LEAQ       (SI)(DX*8), SI
 	MOVQ       SI, R10
 	LEAQ       (SI)(DX*8), SI
+	PREFETCHT0 256(DI)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 256(R9)
+	PREFETCHT0 256(R10)
 	VMOVUPS    (AX), Y0
 	VMOVUPS    64(AX), Y1
 	VMOVUPS    128(AX), Y2
@@ -2580,6 +3256,10 @@ four:
 	LEAQ       (SI)(DX*8), SI
 	MOVQ       SI, R10
 	LEAQ       (SI)(DX*8), SI
+	PREFETCHT0 256(DI)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 256(R9)
+	PREFETCHT0 256(R10)
 	VMOVUPS    32(AX), Y0
 	VMOVUPS    96(AX), Y1
 	VMOVUPS    160(AX), Y2

@@ -7,7 +7,8 @@
 // it meets its old weights, for a trellis soon forgets where it began. So the
 // result is that of one pass over the whole track, and no sliding-window
 // approximation; a trellis that never forgets merely takes longer. Maleki,
-// Musuvathi and Mytkowicz call this rank convergence.
+// Musuvathi and Mytkowicz call this rank convergence. The backward pass uses it
+// within a segment too, to follow the forward one closely enough for the cache.
 //
 // The irregular steps at the two ends go to the general engine, and so does a
 // whole track whose evidence conflicts by more than probabilities can hold.

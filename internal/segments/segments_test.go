@@ -117,9 +117,33 @@ func TestSegmentsOfATrellisThatNeverForgets(t *testing.T) {
 	eachKernel(t, func(t *testing.T, s *Solver, a trellis.Arithmetic) {
 		never := Metric{math.Inf(-1), 0, []float64{0}}
 		metrics := []Metric{{0, -0.1, []float64{0.5}}, never, never, {0, 0.1, []float64{0.5}}}
-		p, body := problemOf(t, 1, metrics, testutil.Normal(testutil.Rand(2), 1, 1000, 1).Data)
-		p.Start, p.Arithmetic = nil, a
-		agrees(t, s, p, body, true)
+		for _, steps := range []int{1000, severalWindows} {
+			p, body := problemOf(t, 1, metrics, testutil.Normal(testutil.Rand(2), 1, steps, 1).Data)
+			p.Start, p.Arithmetic = nil, a
+			agrees(t, s, p, body, true)
+		}
+	})
+}
+
+const severalWindows = 3 * keptBlocks * blockSteps * lanes
+
+// The rarer a change of state, the further back a window's guess must be
+// corrected: within the overlap, beyond it, and beyond the window.
+func TestWindowsEqualOnePass(t *testing.T) {
+	eachKernel(t, func(t *testing.T, s *Solver, a trellis.Arithmetic) {
+		rng := testutil.Rand(6)
+		for trial, cost := range []float64{0, 1, 2, 4, 8} {
+			memory, metrics := 3, randomMetrics(rng, 3, 2)
+			if cost > 0 {
+				change := Metric{-cost, 0, []float64{0.5}}
+				memory, metrics = 1, []Metric{{0, -0.05, []float64{0.5}}, change, change, {0, 0.05, []float64{0.5}}}
+			}
+			p, body := problemOf(t, memory, metrics, testutil.Normal(rng, 1, severalWindows+trial*333, 1).Data)
+			if p.Arithmetic = a; cost == 0 {
+				p.Prior = testutil.Normal(rng, 1, p.Steps, 3).Data
+			}
+			agrees(t, s, p, body, true)
+		}
 	})
 }
 
@@ -181,7 +205,7 @@ func TestKernelsStayInTheirBuffers(t *testing.T) {
 		p.Arithmetic, p.Prior = a, testutil.Normal(rng, 1, p.Steps, 1).Data
 		agrees(t, s, p, body, true)
 		w := &s.sweep
-		buffers := []*[]vector{&w.lanes, &w.slots, &w.beta}
+		buffers := []*[]vector{&w.lanes, &w.slots, &w.weights}
 		for _, b := range buffers {
 			*b = slices.Repeat([]vector{splat(7)}, len(*b)+2)[:len(*b)]
 		}

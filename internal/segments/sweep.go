@@ -11,11 +11,15 @@ import (
 
 const (
 	// blockSteps keeps the weights of a block of a small trellis in the first
-	// cache. Each block has a checkpoint.
+	// cache. Each block has a checkpoint. The kernels need a multiple of four.
 	blockSteps = 32
-	// keptVectors, 8 MiB, is how many weights the forward pass leaves for the
-	// backward one, which works out the rest again.
+	// keptBlocks is how many blocks the forward pass leaves for the backward one,
+	// so that those of a small trellis stay in the second cache. They may take
+	// keptVectors, 8 MiB. The backward pass works out any others again.
+	keptBlocks  = 20
 	keptVectors = 1 << 17
+	// overlap is how many of the kept blocks belong to the window before.
+	overlap = 4
 	// sameWeight is the relative difference within which a segment has met its
 	// old weights. No later step can enlarge it.
 	sameWeight = 1e-11
@@ -37,6 +41,9 @@ type sweep struct {
 	slots      []vector
 	slot, kept int
 	holds      []int
+	// stale marks the blocks whose checkpoints have changed since their LLRs
+	// were written.
+	stale []bool
 	// alphas and betas hold the weights before each block, and after the last.
 	alphas, betas []vector
 	candidate     []vector
@@ -50,35 +57,72 @@ func (s *sweep) run(ext, y, prior, alpha, beta []float64) bool {
 	s.prepare(len(ext)/lanes, y, prior)
 	last := s.blocks()
 	s.seed(s.checkpoint(s.alphas, 0), 0, alpha)
-	for round := 0; round == 0 || round < lanes && s.handOver(s.alphas, 0, last, 1); round++ {
+	s.seed(s.checkpoint(s.betas, last), lanes-1, beta)
+	s.firstPass(ext)
+	for round := 1; round < lanes && s.handOver(s.alphas, 0, last, 1); round++ {
 		for i := range last {
-			if !s.keep(s.checkpoint(s.alphas, i+1), s.advance(i), round) {
+			if s.stale[i] = true; !s.renew(s.checkpoint(s.alphas, i+1), s.advance(i)) {
 				break
 			}
 		}
 	}
-	s.seed(s.checkpoint(s.betas, last), lanes-1, beta)
-	for round := 0; round == 0 || round < lanes && s.handOver(s.betas, last, 0, -1); round++ {
-		for i := last - 1; i >= 0; i-- {
-			if !s.keep(s.checkpoint(s.betas, i), s.retreat(ext, i), round) {
-				break
-			}
-		}
+	s.settle(ext, 0, last)
+	for round := 1; round < lanes && s.handOver(s.betas, last, 0, -1); round++ {
+		s.stale[last-1] = true
+		s.settle(ext, 0, last)
 	}
 	s.harvest(alpha, s.checkpoint(s.alphas, last), lanes-1)
 	s.harvest(beta, s.checkpoint(s.betas, 0), 0)
 	return !math.IsNaN(floats.Sum(ext)) || !floats.HasNaN(ext)
 }
 
+// firstPass goes forward a window at a time, and back over each while its weights
+// are at hand. That starts from a guess, which the next window corrects.
+func (s *sweep) firstPass(ext []float64) {
+	last, window := s.blocks(), s.kept-overlap
+	if window < 2*overlap || s.kept == last {
+		window = last
+	}
+	for first := 0; first < last; first += window {
+		end := min(first+window, last)
+		for i := first; i < end; i++ {
+			copy(s.checkpoint(s.alphas, i+1), s.advance(i))
+		}
+		if end < last {
+			buffer.Fill(s.checkpoint(s.betas, end), splat(s.fromLog(0)))
+		}
+		for i := end - 1; i >= first; i-- {
+			copy(s.checkpoint(s.betas, i), s.retreat(ext, i))
+		}
+		if first > 0 {
+			s.stale[first-1] = true
+			s.settle(ext, first-overlap, first)
+		}
+	}
+}
+
+// settle goes back over the stale blocks from end to first. A block that changes
+// its checkpoint makes the one before it stale.
+func (s *sweep) settle(ext []float64, first, end int) {
+	for i := end - 1; i >= first; i-- {
+		if s.stale[i] && s.renew(s.checkpoint(s.betas, i), s.retreat(ext, i)) && i > 0 {
+			s.stale[i-1] = true
+		}
+		s.stale[i] = false
+	}
+}
+
 func (s *sweep) prepare(length int, y, prior []float64) {
 	n := len(s.place)
 	s.length, s.samples, s.llrs = length, y, prior
-	s.slot = blockSteps*(s.count+2+n) + n
-	s.kept = min(s.blocks(), max(s.budget/s.slot, 1))
+	s.slot = blockSteps * (s.count + 2 + n)
+	s.kept = min(s.blocks(), keptBlocks, max(s.budget/s.slot, 1))
 	s.slots, s.lanes = buffer.Sized(s.slots, s.kept*s.slot), buffer.Sized(s.lanes, blockSteps+s.taps-1)
-	s.beta, s.candidate = buffer.Sized(s.beta, 2*n), buffer.Sized(s.candidate, n)
+	s.weights, s.candidate = buffer.Sized(s.weights, 2*n), buffer.Sized(s.candidate, n)
 	s.alphas, s.betas = buffer.Sized(s.alphas, (s.blocks()+1)*n), buffer.Sized(s.betas, (s.blocks()+1)*n)
 	s.holds, s.even = buffer.Sized(s.holds, s.kept), buffer.Sized(s.even, 2*blockSteps)
+	s.stale = buffer.Sized(s.stale, s.blocks())
+	clear(s.stale)
 	for i := range s.even {
 		s.even[i] = splat(s.fromLog(0))
 	}
@@ -91,10 +135,9 @@ func (s *sweep) checkpoint(all []vector, i int) []vector {
 }
 
 // enter points the kernels at the slot of block i, and returns where it notes
-// the block that it holds. The last blocks have a slot each, for the backward
-// pass comes to them first, and all others share one.
+// the block that it holds.
 func (s *sweep) enter(i int) *int {
-	at := max(i-(s.blocks()-s.kept), 0)
+	at := i % s.kept
 	slot := s.slots[at*s.slot:][:s.slot]
 	s.steps = min(blockSteps, s.length-i*blockSteps)
 	s.prior, s.gamma, s.alpha = slot[:2*blockSteps], slot[2*blockSteps:][:blockSteps*s.count], slot[blockSteps*(2+s.count):]
@@ -114,9 +157,9 @@ func (s *sweep) advance(i int) []vector {
 		interleave(s.level, s.lanes[:s.steps], s.llrs[i*blockSteps:], s.length)
 		s.loadPriors(s.level, s.lanes)
 	}
-	copy(s.alpha, s.checkpoint(s.alphas, i))
+	copy(s.weights, s.checkpoint(s.alphas, i))
 	s.forward(s.level)
-	return s.checkpoint(s.alpha, s.steps)
+	return s.checkpoint(s.weights, 0)
 }
 
 // retreat runs backward over block i from its checkpoint, writes its LLRs, and
@@ -125,16 +168,16 @@ func (s *sweep) retreat(ext []float64, i int) []vector {
 	if *s.enter(i) != i {
 		s.advance(i)
 	}
-	copy(s.beta, s.checkpoint(s.betas, i+1))
+	copy(s.weights, s.checkpoint(s.betas, i+1))
 	s.backward(s.level, s.lanes)
 	separate(s.level, ext[i*blockSteps:], s.lanes[:s.steps], s.length)
-	return s.checkpoint(s.beta, 0)
+	return s.checkpoint(s.weights, 0)
 }
 
-// keep stores weights at a checkpoint, and reports whether the pass must go on:
-// always in round 0, and later only if they differ from those it had.
-func (s *sweep) keep(checkpoint, weights []vector, round int) bool {
-	if round > 0 && s.same(checkpoint, weights) {
+// renew stores weights at a checkpoint if they differ from those it had, and
+// reports whether they did.
+func (s *sweep) renew(checkpoint, weights []vector) bool {
+	if s.same(checkpoint, weights) {
 		return false
 	}
 	copy(checkpoint, weights)
@@ -149,7 +192,7 @@ func (s *sweep) handOver(all []vector, start, end, shift int) bool {
 	for state, v := range s.checkpoint(all, end) {
 		copy(s.candidate[state][max(shift, 0):], v[max(-shift, 0):])
 	}
-	return s.keep(s.checkpoint(all, start), s.candidate, 1)
+	return s.renew(s.checkpoint(all, start), s.candidate)
 }
 
 // same reports whether two sets of weights differ, in each lane, only by a

@@ -17,11 +17,12 @@ const (
 	// linkPair is the size in bytes of the two links of a state.
 	linkPair = 16
 
+	blockSteps = 32
 	leastTotal = 1e-80
 	maxLLR     = 300
 
-	forwardSignature  = "func(alpha, gamma, prior *float64, links *uint32, states, count, steps int)"
-	backwardSignature = "func(ext, beta, alpha, gamma, prior *float64, links *uint32, states, count, steps int)"
+	forwardSignature  = "func(weights, alpha, gamma, prior *float64, links *uint32, states, count, steps int)"
+	backwardSignature = "func(ext, weights, alpha, gamma, prior *float64, links *uint32, states, count, steps int)"
 )
 
 // kernel writes for one instruction set and one arithmetic.
@@ -103,6 +104,10 @@ func transpose(isa vec.ISA, name string) {
 		for i := range from {
 			from[i], to[i] = at(vec.Copy(segment), 0), at(lanes, i*vector+half*isa.Bytes)
 			b.LEAQ(op.Mem{Base: segment, Index: stride, Scale: 8}, segment)
+		}
+		// The processor does not foresee eight short runs.
+		for _, row := range from {
+			b.PREFETCHT0(row.Offset(8 * blockSteps))
 		}
 		if name == "separate" {
 			from, to = to, from

@@ -75,62 +75,84 @@ func (k kernel) follow(pair reg.Register, i int, states, gamma reg.Register) (op
 	return plus(states, state), k.Load(plus(gamma, metric))
 }
 
-func (k kernel) forward() {
-	k.start("forward", forwardSignature)
-	alpha, gamma, prior, links := vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior"), vec.Arg("links")
-	size, gammaSize, steps := vectors("states"), spill(vectors("count")), spill(vec.Arg("steps"))
-	peak, next := k.peak(alpha, size), vec.Copy(alpha)
-	b.ADDQ(size, next)
-	b.SHRQ(op.Imm(7), size)
-	b.Label("step")
-	pair, following := vec.Copy(links), vec.Copy(next)
-	scaled := k.scaledPriors(prior, peak)
-	b.VMOVAPD(k.nothing(), peak)
-	for label, p := range scaled {
-		loop, left := fmt.Sprint("label", label), vec.Copy(size)
+// eachLabel loops over the states that each label leads to. half is their number.
+func eachLabel(half op.Op, body func(label int)) {
+	for label := range 2 {
+		loop, left := fmt.Sprint("label", label), vec.Copy(half)
 		b.Label(loop)
-		sum := k.times(k.follow(pair, 0, alpha, gamma))
-		state, metric := k.follow(pair, 1, alpha, gamma)
-		k.accumulate(sum, state, metric)
-		sum = k.times(p, sum)
-		b.VMOVUPD(sum, at(next, 0))
-		b.VMAXPD(sum, peak, peak)
-		b.ADDQ(op.Imm(linkPair), pair)
-		b.ADDQ(op.Imm(vector), next)
+		body(label)
 		repeat(left, loop)
 	}
-	b.MOVQ(following, alpha)
+}
+
+// both returns the sum over a pair of links, and steps to the next pair.
+func (k kernel) both(pair, states, gamma reg.Register) reg.VecVirtual {
+	sum := k.times(k.follow(pair, 0, states, gamma))
+	state, metric := k.follow(pair, 1, states, gamma)
+	k.accumulate(sum, state, metric)
+	b.ADDQ(op.Imm(linkPair), pair)
+	return sum
+}
+
+func halfOfStates() op.Mem {
+	half := vec.Arg("states")
+	b.SHRQ(op.Imm(1), half)
+	return spill(half)
+}
+
+// forward lets the two sets of weights take turns.
+func (k kernel) forward() {
+	k.start("forward", forwardSignature)
+	links, gammaSize, steps, half := spill(vec.Arg("links")), spill(vectors("count")), spill(vec.Arg("steps")), halfOfStates()
+	weights, alpha, gamma, prior, size := vec.Arg("weights"), vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior"), vectors("states")
+	peak, next := k.peak(weights, size), vec.Copy(weights)
+	b.ADDQ(size, next)
+	b.Label("step")
+	p, pair, i := k.scaledPriors(prior, peak), vec.Copy(links), zero()
+	b.VMOVAPD(k.nothing(), peak)
+	eachLabel(half, func(label int) {
+		sum := k.both(pair, weights, gamma)
+		b.VMOVUPD(sum, plus(alpha, i))
+		sum = k.times(p[label], sum)
+		b.VMOVUPD(sum, plus(next, i))
+		b.VMAXPD(sum, peak, peak)
+		b.ADDQ(op.Imm(vector), i)
+	})
+	b.XCHGQ(weights, next)
+	b.ADDQ(size, alpha)
 	b.ADDQ(gammaSize, gamma)
 	b.ADDQ(op.U32(2*vector), prior)
 	repeat(steps, "step")
+	first, j := vec.Arg("weights"), zero()
+	b.Label("home")
+	b.VMOVUPD(k.Load(plus(weights, j)), plus(first, j))
+	nextVector(j, size, "home")
 	vec.Return()
 }
 
 // backward takes ext, alpha, gamma and prior at the last step.
 func (k kernel) backward() {
 	k.start("backward", backwardSignature)
-	links, gammaSize, steps := spill(vec.Arg("links")), spill(vectors("count")), spill(vec.Arg("steps"))
-	ext, beta, alpha, gamma, prior, size := vec.Arg("ext"), vec.Arg("beta"), vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior"), vectors("states")
-	peak, next := k.peak(beta, size), vec.Copy(beta)
-	b.ADDQ(size, next)
+	links, gammaSize, steps, half := spill(vec.Arg("links")), spill(vectors("count")), spill(vec.Arg("steps")), halfOfStates()
+	ext, beta, alpha, gamma, prior, size := vec.Arg("ext"), vec.Arg("weights"), vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior"), vectors("states")
+	peak, spare := k.peak(beta, size), vec.Copy(beta)
+	b.ADDQ(size, spare)
 	b.Label("step")
-	p, evidence, pair, i := k.scaledPriors(prior, peak), [2]reg.VecVirtual{k.nothing(), k.nothing()}, vec.Copy(links), zero()
+	p, evidence, i := k.scaledPriors(prior, peak), [2]reg.VecVirtual{k.nothing(), k.nothing()}, zero()
+	eachLabel(half, func(label int) {
+		weight := k.Load(plus(beta, i))
+		k.accumulate(evidence[label], plus(alpha, i), weight)
+		b.VMOVUPD(k.times(p[label], weight), plus(spare, i))
+		b.ADDQ(op.Imm(vector), i)
+	})
 	b.VMOVAPD(k.nothing(), peak)
+	pair, j := vec.Copy(links), zero()
 	b.Label("state")
-	weight := k.Load(plus(alpha, i))
-	var tail [2]reg.VecVirtual
-	for label := range tail {
-		tail[label] = k.times(k.follow(pair, label, beta, gamma))
-		k.accumulate(evidence[label], weight, tail[label])
-	}
-	sum := k.times(p[0], tail[0])
-	k.accumulate(sum, p[1], tail[1])
-	b.VMOVUPD(sum, plus(next, i))
+	sum := k.both(pair, spare, gamma)
+	b.VMOVUPD(sum, plus(beta, j))
 	b.VMAXPD(sum, peak, peak)
-	b.ADDQ(op.Imm(linkPair), pair)
-	nextVector(i, size, "state")
+	nextVector(j, size, "state")
 	b.VMOVUPD(k.llr(evidence, prior), at(ext, 0))
-	b.XCHGQ(beta, next)
 	b.SUBQ(op.Imm(vector), ext)
 	b.SUBQ(size, alpha)
 	b.SUBQ(gammaSize, gamma)

@@ -28,10 +28,48 @@ func (k register) load(set reg.Register) []reg.VecVirtual {
 	return weights
 }
 
-func (k register) metric(links, gamma reg.Register, state, link int) op.Mem {
-	offset := b.GP64()
-	b.MOVL(at(links, linkPair*k.place(state)+8*link+4), offset.As32())
-	return plus(gamma, offset)
+func (k register) store(weights []reg.VecVirtual, set reg.Register) {
+	for s, weight := range weights {
+		b.VMOVUPD(weight, at(set, vector*k.place(s)))
+	}
+}
+
+// follower returns the function that sums the two links of each state, given
+// the states at their other ends.
+//
+// A scalar load would take the turn of a vector's, so the offsets of the metrics
+// wait in registers, two in each.
+func (k register) follower(gamma reg.Register, other func(state, link int) int) func([]reg.VecVirtual) []reg.VecVirtual {
+	links, offsets, one := vec.Arg("links"), make([]reg.GPVirtual, k.states), k.Load(vec.F64(1))
+	for s := range offsets {
+		pair, first := at(links, linkPair*k.place(s)), b.GP64()
+		offsets[s] = b.GP64()
+		b.MOVL(pair.Offset(12), offsets[s].As32())
+		b.SHLQ(op.Imm(32), offsets[s])
+		b.MOVL(pair.Offset(4), first.As32())
+		b.ORQ(first, offsets[s])
+	}
+	return func(weights []reg.VecVirtual) (sums []reg.VecVirtual) {
+		for s, both := range offsets {
+			offset := b.GP64()
+			b.MOVL(both.As32(), offset.As32())
+			sum := k.Load(plus(gamma, offset))
+			b.MOVQ(both, offset)
+			b.SHRQ(op.Imm(32), offset)
+			if k.linear {
+				b.VMULPD(weights[other(s, 0)], sum, sum)
+				b.VFMADD231PD(plus(gamma, offset), weights[other(s, 1)], sum)
+			} else {
+				// The multipliers add, since the adders have the maxima to take.
+				rival := k.Load(plus(gamma, offset))
+				b.VFMADD231PD(one, weights[other(s, 0)], sum)
+				b.VFMADD231PD(one, weights[other(s, 1)], rival)
+				b.VMAXPD(rival, sum, sum)
+			}
+			sums = append(sums, sum)
+		}
+		return sums
+	}
 }
 
 func (k register) greatest(weights []reg.VecVirtual) reg.VecVirtual {
@@ -43,50 +81,42 @@ func (k register) greatest(weights []reg.VecVirtual) reg.VecVirtual {
 
 func (k register) forward() {
 	k.start(fmt.Sprint("forward", k.states), forwardSignature)
-	alpha, gamma, prior, links := vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior"), vec.Arg("links")
-	gammaSize, steps, weights := vectors("count"), vec.Arg("steps"), k.load(alpha)
+	gammaSize, steps := spill(vectors("count")), spill(vec.Arg("steps"))
+	alpha, gamma, prior, weights := vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior"), k.load(vec.Arg("weights"))
+	follow := k.follower(gamma, func(s, link int) int { return (s + link*k.states) / 2 })
 	b.Label("step")
-	p, sums := k.scaledPriors(prior, k.greatest(weights)), make([]reg.VecVirtual, k.states)
-	b.ADDQ(op.U32(vector*k.states), alpha)
-	for s := range sums {
-		sums[s] = k.times(k.metric(links, gamma, s, 0), weights[s/2])
-		k.accumulate(sums[s], k.metric(links, gamma, s, 1), weights[(s+k.states)/2])
-	}
+	p, sums := k.scaledPriors(prior, k.greatest(weights)), follow(weights)
+	k.store(sums, alpha)
 	for s, sum := range sums {
 		k.multiply(weights[s], p[s%2], sum)
-		b.VMOVUPD(weights[s], at(alpha, vector*k.place(s)))
 	}
+	b.ADDQ(op.U32(vector*k.states), alpha)
 	b.ADDQ(gammaSize, gamma)
 	b.ADDQ(op.U32(2*vector), prior)
 	repeat(steps, "step")
+	k.store(weights, vec.Arg("weights"))
 	vec.Return()
 }
 
 func (k register) backward() {
 	k.start(fmt.Sprint("backward", k.states), backwardSignature)
-	ext, beta, alpha, gamma, prior := vec.Arg("ext"), vec.Arg("beta"), vec.Arg("alpha"), vec.Arg("gamma"), vec.Arg("prior")
-	links, gammaSize, steps, weights := vec.Arg("links"), vectors("count"), vec.Arg("steps"), k.load(beta)
+	gammaSize, steps := spill(vectors("count")), spill(vec.Arg("steps"))
+	gamma, weights := vec.Arg("gamma"), k.load(vec.Arg("weights"))
+	follow := k.follower(gamma, func(s, label int) int { return (2*s + label) % k.states })
+	ext, alpha, prior := vec.Arg("ext"), vec.Arg("alpha"), vec.Arg("prior")
 	b.Label("step")
-	p := k.scaledPriors(prior, k.greatest(weights))
+	p, tails := k.scaledPriors(prior, k.greatest(weights)), make([]reg.VecVirtual, k.states)
 	var evidence [2]reg.VecVirtual
-	// States s and s+states/2 lead to the same two. Each weight is overwritten
-	// only once all the tails are known.
-	tails := make([][2]reg.VecVirtual, k.states)
-	for i := range k.states {
-		s := i/2 + i%2*k.states/2
-		weight := k.Load(at(alpha, vector*k.place(s)))
-		for label := range evidence {
-			tails[s][label] = k.times(k.metric(links, gamma, s, label), weights[(2*s+label)%k.states])
-			if i == 0 {
-				evidence[label] = k.times(weight, tails[s][label])
-			} else {
-				k.accumulate(evidence[label], weight, tails[s][label])
-			}
+	for s, weight := range weights {
+		if head := at(alpha, vector*k.place(s)); s < 2 {
+			evidence[s] = k.times(head, weight)
+		} else {
+			k.accumulate(evidence[s%2], head, weight)
 		}
+		tails[s] = k.times(p[s%2], weight)
 	}
-	for s, tail := range tails {
-		k.multiply(weights[s], p[0], tail[0])
-		k.accumulate(weights[s], p[1], tail[1])
+	for s, sum := range follow(tails) {
+		b.VMOVAPD(sum, weights[s])
 	}
 	b.VMOVUPD(k.llr(evidence, prior), at(ext, 0))
 	b.SUBQ(op.Imm(vector), ext)
@@ -94,10 +124,6 @@ func (k register) backward() {
 	b.SUBQ(gammaSize, gamma)
 	b.SUBQ(op.U32(2*vector), prior)
 	repeat(steps, "step")
-	// After an odd number of steps, the other kernels end in the second set.
-	for s, weight := range weights {
-		b.VMOVUPD(weight, at(beta, vector*k.place(s)))
-		b.VMOVUPD(weight, at(beta, vector*(k.states+k.place(s))))
-	}
+	k.store(weights, vec.Arg("weights"))
 	vec.Return()
 }

@@ -11,45 +11,75 @@ import (
 	"github.com/gotdmr/tdmr/internal/gen/vec"
 )
 
+// metrics takes several steps at once, which share the loads of a metric. It may
+// run on past the last step, up to a multiple of four.
 func (k kernel) metrics() {
 	k.start("metrics", "func(gamma, y, metrics *float64, count, taps, steps int)")
-	gamma, y, table, size, taps, steps := vec.Arg("gamma"), vec.Arg("y"), vec.Arg("metrics"), vectors("count"), vec.Arg("taps"), vec.Arg("steps")
-	fromLog := k.fromLog()
+	y, size, taps := vec.Arg("y"), vectors("count"), vec.Arg("taps")
+	table, steps := spill(vec.Arg("metrics")), spill(vec.Arg("steps"))
+	fromLog, together := k.fromLog(), k.Bytes/16
+	gammas := []reg.Register{vec.Arg("gamma")}
+	for len(gammas) < together {
+		gammas = append(gammas, b.GP64())
+	}
+	each := func(f func(step int) reg.VecVirtual) (group vec.Group) {
+		for step := range together {
+			group = append(group, f(step))
+		}
+		return group
+	}
 	b.DECQ(taps)
-	b.Label("step")
-	peak, newest, entry, i := k.Load(vec.F64(math.Inf(-1))), k.Load(at(y, 0)), vec.Copy(table), zero()
+	b.Label("steps")
+	for step, gamma := range gammas[1:] {
+		b.LEAQ(plus(gammas[step], size), gamma)
+	}
+	peaks := each(func(int) reg.VecVirtual { return k.Load(vec.F64(math.Inf(-1))) })
+	newest := each(func(step int) reg.VecVirtual { return k.Load(at(y, step*vector)) })
+	entry, i := vec.Copy(table), zero()
+	copies := func(disp int) vec.Group {
+		v := k.Op(b.VBROADCASTSD, at(entry, disp))
+		return each(func(int) reg.VecVirtual { return k.Op(b.VMOVAPD, v) })
+	}
 	// The loop is written twice, so that white noise needs no inner one.
-	metricLoop := func(label string, older func(miss reg.VecVirtual)) {
+	metricLoop := func(label string, older func(misses vec.Group)) {
 		b.Label(label)
-		weight, miss := k.Op(b.VBROADCASTSD, at(entry, 0)), k.Op(b.VBROADCASTSD, at(entry, 8))
-		b.VFMSUB231PD(k.Op(b.VBROADCASTSD, at(entry, 16)), newest, miss)
+		weights, misses := copies(0), copies(8)
+		k.Update(b.VFMSUB231PD, k.Op(b.VBROADCASTSD, at(entry, 16)), newest, misses)
 		b.ADDQ(op.Imm(24), entry)
-		older(miss)
-		b.VFNMADD231PD(miss, miss, weight)
-		b.VMOVUPD(weight, plus(gamma, i))
-		b.VMAXPD(weight, peak, peak)
+		older(misses)
+		k.Update(b.VFNMADD231PD, misses, misses, weights)
+		for step, weight := range weights {
+			b.VMOVUPD(weight, plus(gammas[step], i))
+		}
+		k.Update(b.VMAXPD, weights, peaks, peaks)
 		nextVector(i, size, label)
 	}
 	b.TESTQ(taps, taps)
 	b.JZ(op.LabelRef("white"))
-	metricLoop("coloured", func(miss reg.VecVirtual) {
+	metricLoop("coloured", func(misses vec.Group) {
 		left, sample := vec.Copy(taps), vec.Copy(y)
 		b.Label("tap")
 		b.SUBQ(op.Imm(vector), sample)
-		b.VFMADD231PD(at(sample, 0), k.Op(b.VBROADCASTSD, at(entry, 0)), miss)
+		tap := k.Op(b.VBROADCASTSD, at(entry, 0))
+		for step, miss := range misses {
+			b.VFMADD231PD(at(sample, step*vector), tap, miss)
+		}
 		b.ADDQ(op.Imm(8), entry)
 		repeat(left, "tap")
 	})
 	b.JMP(op.LabelRef("peaked"))
-	metricLoop("white", func(reg.VecVirtual) {})
+	metricLoop("white", func(vec.Group) {})
 	b.Label("peaked")
 	j := zero()
 	b.Label("lower")
-	b.VMOVUPD(fromLog(k.Op(b.VSUBPD, peak, k.Load(plus(gamma, j)))), plus(gamma, j))
+	for step, gamma := range gammas {
+		b.VMOVUPD(fromLog(k.Op(b.VSUBPD, peaks[step], k.Load(plus(gamma, j)))), plus(gamma, j))
+	}
 	nextVector(j, size, "lower")
-	b.ADDQ(size, gamma)
-	b.ADDQ(op.Imm(vector), y)
-	repeat(steps, "step")
+	b.LEAQ(plus(gammas[together-1], size), gammas[0])
+	b.ADDQ(op.U32(together*vector), y)
+	b.SUBQ(op.Imm(uint64(together)), steps)
+	b.JGT(op.LabelRef("steps"))
 	vec.Return()
 }
 
