@@ -33,7 +33,8 @@ type TrainConfig struct {
 	// it for captures whose surroundings are unknown.
 	SkipEdges bool
 	// Symmetric states that inverting every bit negates the read-back, so that
-	// each sample also trains the inverse of its pattern.
+	// each sample also trains the inverse of its pattern. Read-back that is far
+	// from it, as with a DC offset, is refused.
 	Symmetric bool
 }
 
@@ -59,6 +60,15 @@ func (p *patternMoments) add(y float64) {
 	d := y - p.mean
 	p.mean += d / p.n
 	p.squares += d * (y - p.mean)
+}
+
+// withInverse returns the moments of p's samples and of the negated ones of q.
+func (p patternMoments) withInverse(q patternMoments) patternMoments {
+	n, gap := p.n+q.n, p.mean+q.mean
+	if n == 0 {
+		return p
+	}
+	return patternMoments{n, (p.n*p.mean - q.n*q.mean) / n, p.squares + q.squares + gap*gap*p.n*q.n/n}
 }
 
 // NewTrainer returns a trainer of models with the given stencil.
@@ -88,9 +98,6 @@ func (t *Trainer) Add(written tdmr.Bits, read tdmr.Samples) error {
 		for c := max(-lo.Col, 0); c < read.Cols-max(hi.Col, 0); c++ {
 			pattern, y := t.shape.Pattern(written, r, c), read.Data[r*read.Cols+c]
 			t.cells[pattern].add(y)
-			if t.cfg.Symmetric {
-				t.cells[len(t.cells)-1-pattern].add(-y)
-			}
 			t.added++
 		}
 	}
@@ -98,7 +105,29 @@ func (t *Trainer) Add(written tdmr.Bits, read tdmr.Samples) error {
 }
 
 // Count returns the number of samples that have trained a pattern.
-func (t *Trainer) Count(pattern int) int { return int(t.cells[pattern].n) }
+func (t *Trainer) Count(pattern int) int { return int(t.moments(pattern).n) }
+
+func (t *Trainer) moments(pattern int) patternMoments {
+	if t.cfg.Symmetric {
+		return t.cells[pattern].withInverse(t.cells[len(t.cells)-1-pattern])
+	}
+	return t.cells[pattern]
+}
+
+// checkSymmetry fails if taking the read-back as symmetric adds half again to
+// the variance about the patterns' means. On average, chance adds nothing.
+func (t *Trainer) checkSymmetry() error {
+	var own, ownFreedom, joined, joinedFreedom float64
+	for pattern, p := range t.cells {
+		both := t.moments(pattern)
+		own, ownFreedom = own+p.squares, ownFreedom+max(p.n-1, 0)
+		joined, joinedFreedom = joined+both.squares, joinedFreedom+max(both.n-1, 0)
+	}
+	if ratio := joined / joinedFreedom / (own / ownFreedom); ratio > 1.5 {
+		return fmt.Errorf("training: %w: Symmetric is set, but the read-back is not, and would seem to have %.3g times its noise power", tdmr.ErrParameter, ratio)
+	}
+	return nil
+}
 
 // Model returns the model of the pages so far. It fails with
 // [tdmr.ErrSingular] on fewer than 100 samples or four for each pattern, on
@@ -112,7 +141,8 @@ func (t *Trainer) Model() (*Model, error) {
 		return nil, err
 	}
 	var n, residual, power float64
-	for pattern, p := range t.cells {
+	for pattern := range t.cells {
+		p := t.moments(pattern)
 		d := p.mean - mean[pattern]
 		n, residual, power = n+p.n, residual+p.squares+p.n*d*d, power+p.squares+p.n*p.mean*p.mean
 	}
@@ -122,10 +152,13 @@ func (t *Trainer) Model() (*Model, error) {
 	if residual <= 1e-24*power {
 		return nil, fmt.Errorf("training: %w: the read-back has no noise", tdmr.ErrSingular)
 	}
+	if err := t.checkSymmetry(); err != nil {
+		return nil, err
+	}
 	const defaultWeight = 2
 	variance := slices.Repeat([]float64{residual / n}, len(mean))
-	for pattern, p := range t.cells {
-		if p.n > 0 {
+	for pattern := range t.cells {
+		if p := t.moments(pattern); p.n > 0 {
 			mean[pattern] += (p.mean - mean[pattern]) * p.n / (p.n + defaultWeight)
 			variance[pattern] = (p.squares + defaultWeight*variance[pattern]) / (p.n - 1 + defaultWeight)
 		}
@@ -138,8 +171,8 @@ func (t *Trainer) linearFit() ([]float64, error) {
 	bits := len(t.shape.stencil)
 	gram, moments, levels := mat.NewSymDense(bits+1, nil), mat.NewVecDense(bits+1, nil), mat.NewVecDense(bits+1, nil)
 	levels.SetVec(bits, 1)
-	for pattern, p := range t.cells {
-		if p.n > 0 {
+	for pattern := range t.cells {
+		if p := t.moments(pattern); p.n > 0 {
 			for k := range bits {
 				levels.SetVec(k, level(uint8(pattern>>k&1)))
 			}

@@ -88,3 +88,24 @@ func TestTrainingRefusesPoorData(t *testing.T) {
 	_, _, err = channel.Record(nil, 1, 1, 1, rng)
 	assert.ErrorIs(t, err, tdmr.ErrParameter)
 }
+
+func TestTrainerRefusesAFalseSymmetry(t *testing.T) {
+	optical, err := channel.NewTWODOS(channel.CoeneLevels(), 0.04, channel.ModelConfig{})
+	require.NoError(t, err)
+	written, read, err := channel.Record(optical, 1, 64, 64, testutil.Rand(1))
+	require.NoError(t, err)
+	_, err = channel.TrainModel(channel.HexStencil(), written, read, channel.TrainConfig{})
+	require.NoError(t, err)
+	_, err = channel.TrainModel(channel.HexStencil(), written, read, channel.TrainConfig{Symmetric: true})
+	require.ErrorIs(t, err, tdmr.ErrParameter)
+
+	// A true one passes on the fewest samples that training takes.
+	white, err := channel.NewAWGN(1, channel.AWGNConfig{})
+	require.NoError(t, err)
+	for seed := range uint64(200) {
+		written, read, err := channel.Record(white, 1, 10, 10, testutil.Rand(seed))
+		require.NoError(t, err)
+		_, err = channel.TrainModel(channel.BoxStencil(2, 2), written, read, channel.TrainConfig{Symmetric: true})
+		require.NoError(t, err)
+	}
+}

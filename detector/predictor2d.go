@@ -22,7 +22,8 @@ type NoisePredictor2DConfig struct {
 	// it.
 	Neighbours []channel.Offset
 	// Symmetric states that inverting every bit negates the read-back, so that
-	// each sample also trains the inverse of its pattern.
+	// each sample also trains the inverse of its pattern. A model that is far
+	// from it, as with a DC offset, is refused.
 	Symmetric bool
 	// OneFilter gives all patterns the same filter and variance: noise
 	// prediction that does not depend on the data.
@@ -72,6 +73,11 @@ func TrainNoisePredictor2D(model *channel.Model, written []tdmr.Bits, read []tdm
 	}
 	if _, err := newSOVABox(model); err != nil {
 		return nil, err
+	}
+	if cfg.Symmetric {
+		if err := checkSymmetric(model); err != nil {
+			return nil, err
+		}
 	}
 	p := &NoisePredictor2D{model: model, stencil: model.Stencil(), neighbours: slices.Clone(cfg.Neighbours)}
 	if len(p.neighbours) == 0 {
@@ -143,6 +149,20 @@ func (p *NoisePredictor2D) splitLinearPart() {
 			}
 		}
 	}
+}
+
+// checkSymmetric fails if the part of a model's means that inverting the bits
+// does not negate has half the power of its noise.
+func checkSymmetric(model *channel.Model) error {
+	var even, noise float64
+	for pattern := range model.Patterns() {
+		d := (model.Mean(pattern) + model.Mean(model.Patterns()-1-pattern)) / 2
+		even, noise = even+d*d, noise+model.Variance(pattern)
+	}
+	if even > noise/2 {
+		return fmt.Errorf("training: %w: Symmetric is set, but the model is not", tdmr.ErrParameter)
+	}
+	return nil
 }
 
 // gather adds to each pattern's moments the products of its neighbours' noise,

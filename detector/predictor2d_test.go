@@ -157,3 +157,14 @@ func TestNoisePredictor2DDefaultsAndRefusals(t *testing.T) {
 	_, err = train(config{})
 	assert.ErrorIs(t, err, tdmr.ErrShape)
 }
+
+func TestNoisePredictor2DRefusesAFalseSymmetry(t *testing.T) {
+	optical, err := channel.NewTWODOS(channel.CoeneLevels(), 0.04, channel.ModelConfig{})
+	require.NoError(t, err)
+	written, read, err := channel.Record(optical, 1, 64, 64, testutil.Rand(1))
+	require.NoError(t, err)
+	_, err = detector.TrainNoisePredictor2D(optical, written, read, detector.NoisePredictor2DConfig{})
+	require.NoError(t, err)
+	_, err = detector.TrainNoisePredictor2D(optical, written, read, detector.NoisePredictor2DConfig{Symmetric: true})
+	require.ErrorIs(t, err, tdmr.ErrParameter)
+}
