@@ -5,11 +5,12 @@
 // Pages of 128x256 bits of 18x18 nm lie on grains 9 nm apart. Each has a square
 // defect at a random place, which the receiver must find. It has a 5x5
 // equalizer, a 3x3 monic target, the 2-D SOVA, the defect finder and an LDPC
-// decoder. In burst.csv, x is the electronic SNR, and a curve's name gives the
-// code and the side of the defect. All codes have a design rate of 0.875:
+// decoder. The plot shows the BER, as the paper's does, and burst.csv has the FER
+// too. x is the electronic SNR, and a curve's name gives the code and the side of
+// the defect. All codes have a design rate of 0.875:
 //
 //	1d        quasi-cyclic, with random shifts of size 1024, in raster order
-//	printed   the paper's 2-D code, eqs 3-4
+//	printed   the paper's 2-D code, eqs. 3-4
 //	searched  the 2-D code that package ldpc2d recommends
 //
 // burst-defect is a picture like Fig. 34 of Garani and Vasić, "Channels
@@ -89,8 +90,8 @@ func run(ctx context.Context, args []string) error {
 	}
 	return study.Run(ctx,
 		sim.RateFigure{
-			Title: "Sectors with a defect on 9 nm grains", XLabel: "electronic SNR (dB)", Metric: sim.FER, Target: 1e-2,
-			Stop: sim.Stop{Errors: 20, Frames: 600}, QuickStop: sim.Stop{Errors: 5, Frames: 40},
+			Title: "Sectors with a defect on 9 nm grains", XLabel: "electronic SNR (dB)", Metric: sim.BER, Target: 1e-3,
+			Stop: sim.Stop{Errors: 20, Frames: 600}, QuickStop: sim.Stop{Errors: 10, Frames: 40},
 			Curves: []sim.Curve{
 				curve("1d", oneD, 38, sim.Range(9.8, 0.2, 10.4), []float64{9.8, 10.5}),
 				curve("1d", oneD, 42, sim.Range(10.2, 0.2, 11.2), []float64{10, 10.5, 11}),

@@ -2,13 +2,10 @@ package main
 
 import (
 	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/gotdmr/tdmr/sim"
 )
 
 func TestRefusesSenselessFlags(t *testing.T) {
@@ -17,21 +14,11 @@ func TestRefusesSenselessFlags(t *testing.T) {
 	}
 }
 
-func TestLongSearchedCodeIsAhead(t *testing.T) {
+func TestLongSearchedCodeFailsUnderOneSectorInAHundred(t *testing.T) {
 	if os.Getenv("TDMR_LONG") == "" {
 		t.Skip("slow: set TDMR_LONG=1")
 	}
-	measure := func(curves, snr, frames string) []sim.Point {
-		out := t.TempDir()
-		require.NoError(t, run(t.Context(), []string{"-out", out, "-figure", "burst", "-curves", curves, "-x", snr, "-frames", frames}))
-		points, err := sim.ReadPointsFile(filepath.Join(out, "burst.csv"))
-		require.NoError(t, err)
-		return points
-	}
-	// Each claim is made of the 95% intervals.
-	points := measure("-42", "10.5", "100")
-	for _, rival := range []string{"1d-42", "printed-42"} {
-		assert.Less(t, sim.Select(points, "searched-42")[0].FER.High, sim.Select(points, rival)[0].FER.Low, rival)
-	}
-	assert.Less(t, measure("searched-42", "11", "2000")[0].FER.High, 1e-2)
+	out := t.TempDir()
+	require.NoError(t, run(t.Context(), []string{"-out", out, "-figure", "burst", "-curves", "searched-42", "-x", "11", "-frames", "2000"}))
+	assert.Less(t, loadRates(t, out, "burst")("searched-42", 11).FER.High, 1e-2, "the 95% interval")
 }

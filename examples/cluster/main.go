@@ -1,5 +1,5 @@
-// Cluster is the smallest whole study: bits through Gaussian noise, sent once
-// or three times, beside the closed form. At equal energy for each data bit,
+// Command cluster is the smallest whole study: bits through Gaussian noise, sent
+// once or three times, beside the closed form. At equal energy for each data bit,
 // repetition gains nothing, and loses if the copies are decided by a vote.
 //
 // Its points have fixed frame counts, so a run in shards gives exactly the

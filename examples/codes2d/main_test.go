@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/gotdmr/tdmr/sim"
@@ -22,38 +23,33 @@ func measure(t *testing.T, figure, curve string, x float64, errors, frames int) 
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{
 		"-out", out, "-figure", figure, "-curves", "^" + regexp.QuoteMeta(curve) + "$",
-		"-x", fmt.Sprint(x), "-errors", fmt.Sprint(errors), "-frames", fmt.Sprint(frames),
+		"-x", fmt.Sprintf("%.2f", x), "-errors", fmt.Sprint(errors), "-frames", fmt.Sprint(frames),
 	}))
 	points, err := sim.ReadPointsFile(filepath.Join(out, figure+".csv"))
 	require.NoError(t, err)
 	return points[0]
 }
 
-// The full figure places each crossing of FER 1e-3 within 0.1 dB of its
-// expected value. Here, for speed, the 95% interval must lie above 1e-3 at
-// 0.2 dB before it, and reach below 1e-3 at 0.2 dB after it.
-func TestLongFigure33(t *testing.T) {
-	long(t)
-	for curve, expected := range map[string]float64{
-		"eq80": 4.41, "array1d": 5.10, "random1d": 4.15, "random2d": 4.15,
-		"eq80+burst": 5.47, "array1d+burst": 6.14, "random1d+burst": 4.90, "random2d+burst": 4.90,
-	} {
-		require.Greater(t, measure(t, "codes2d", curve, expected-0.2, 12, 5000).FER.Low, 1e-3, curve)
-		require.Less(t, measure(t, "codes2d", curve, expected+0.2, 12, 3000).FER.Low, 1e-3, curve)
-	}
+// figure33Crossings holds where each curve meets FER 1e-3 in an independent
+// implementation, to ±0.05 dB. Our crossing must lie within margin of it. The two
+// flat curves would need over 100,000 frames a point to be held to 0.1 dB.
+var figure33Crossings = map[string]struct {
+	ebn0, margin float64
+	frames       int // past the crossing
+}{
+	"eq80": {4.41, 0.1, 8000}, "array1d": {5.10, 0.1, 15_000}, "random1d": {4.15, 0.1, 8000}, "random2d": {4.15, 0.1, 8000},
+	"eq80+burst": {5.47, 0.15, 40_000}, "array1d+burst": {6.14, 0.15, 15_000},
+	"random1d+burst": {4.90, 0.1, 8000}, "random2d+burst": {4.90, 0.1, 8000},
 }
 
-func TestLongQuickFigures(t *testing.T) {
+// The whole 95% interval must lie above 1e-3 before the crossing, and below after it.
+func TestLongFigure33(t *testing.T) {
 	long(t)
-	out := t.TempDir()
-	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
-	values, _, err := sim.ReadValuesFile(filepath.Join(out, "codes2d-bursts.csv"))
-	require.NoError(t, err)
-	require.Len(t, values, 5*7)
-	for _, v := range values {
-		if largest, ok := map[string]float64{"printed": 32, "array1d": 16, "searched": 57}[v.Curve]; ok {
-			require.Equal(t, v.X <= largest, v.Y == 1, "%+v", v)
-		}
+	for curve, c := range figure33Crossings {
+		before, after := measure(t, "codes2d", curve, c.ebn0-c.margin, 40, 40_000), measure(t, "codes2d", curve, c.ebn0+c.margin, 40, c.frames)
+		t.Logf("%s: %d of %d fail at %v dB, and %d of %d at %v dB", curve, before.FrameErrors, before.Frames, before.X, after.FrameErrors, after.Frames, after.X)
+		assert.Greater(t, before.FER.Low, 1e-3, curve)
+		assert.Less(t, after.FER.High, 1e-3, curve)
 	}
 }
 

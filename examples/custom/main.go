@@ -5,7 +5,7 @@
 //
 // The channel is one that no channel.Model describes. Two bits share each
 // sample, at the levels ±1 ±2, and one sample in twenty is hit by an impulse of
-// noise. Curves "1-round" and "turbo" use the exact detector, without and with
+// noise. Curves "once" and "turbo" use the exact detector, without and with
 // feedback from a rate-1/2 LDPC code. Curve "turbo-gaussian" shows the cost of a
 // detector that takes all the noise for Gaussian.
 package main
@@ -121,6 +121,6 @@ func run(ctx context.Context, args []string) error {
 		Title: "Four levels in impulsive noise", XLabel: "SNR without the impulses (dB)",
 		X: sim.Range(7, 0.5, 12), Stop: sim.Stop{Errors: 50, Frames: 2000},
 		QuickX: sim.Range(7, 1, 12), QuickStop: sim.Stop{Errors: 10, Frames: 50},
-		Curves: []sim.Curve{curve("1-round", 1, exact), curve("turbo", 6, exact), curve("turbo-gaussian", 6, gaussian)},
+		Curves: []sim.Curve{curve("once", 1, exact), curve("turbo", 6, exact), curve("turbo-gaussian", 6, gaussian)},
 	})
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -11,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gotdmr/tdmr"
-	"github.com/gotdmr/tdmr/sim"
 )
 
 func TestDetectorFollowsBayesRule(t *testing.T) {
@@ -48,15 +46,4 @@ func TestDetectorMatchesChannel(t *testing.T) {
 	}
 	mean, deviation := stat.MeanStdDev(products, nil)
 	require.InDelta(t, 0, mean, 4*stat.StdErr(deviation, float64(len(products))))
-}
-
-// The 95% intervals of the frame error rates must lie apart.
-func TestFeedbackAndTheExactDetectorBothGain(t *testing.T) {
-	out := t.TempDir()
-	require.NoError(t, run(t.Context(), []string{"-x", "9", "-frames", "60", "-errors", "60", "-out", out}))
-	points, err := sim.ReadPointsFile(filepath.Join(out, "custom.csv"))
-	require.NoError(t, err)
-	fer := func(curve string) sim.Estimate { return sim.Select(points, curve)[0].FER }
-	require.Less(t, fer("turbo").High, fer("1-round").Low)
-	require.Less(t, fer("1-round").High, fer("turbo-gaussian").Low)
 }

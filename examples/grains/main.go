@@ -1,9 +1,9 @@
 // Command grains reproduces Carosino et al., "Iterative Detection and Decoding
 // for the Four-Rectangular-Grain TDMR Model".
 //
-// The figure "density" is its Fig. 7: the most user bits a grain that can be
-// stored at a BER of 1e-5, in blocks of 32768, against P2. As in the paper, the
-// rate is set by the number of rows in a page 512 cells wide.
+// grains-density is its Fig. 7: the most user bits a grain that can be stored at
+// a BER of 1e-5, in blocks of 32768, against P2. As in the paper, the rate is set
+// by the number of rows in a page 512 cells wide.
 //
 //	onerow        the one-row detector, then the paper's code
 //	noniterative  the two-row detector, then the paper's code
@@ -14,7 +14,7 @@
 // The two-row detector has the exact metric. With -printed it is the paper's,
 // and the turbo loop takes its LLRs through the paper's Gaussian model.
 //
-// The figure "llr" is Fig. 6, and "tiling" shows the medium.
+// grains-llr is Fig. 6, and grains-tiling shows the grains of Fig. 1 on a page.
 package main
 
 import (

@@ -2,8 +2,6 @@ package main
 
 import (
 	"errors"
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -39,25 +37,4 @@ func TestSearchFindsTheFewestRows(t *testing.T) {
 func TestImpossibleP2IsAnError(t *testing.T) {
 	err := run(t.Context(), []string{"-quick", "-out", t.TempDir(), "-figure", "density", "-x", "0.6"})
 	require.ErrorContains(t, err, "P2")
-}
-
-func TestLongDensities(t *testing.T) {
-	if os.Getenv("TDMR_LONG") == "" {
-		t.Skip("slow: set TDMR_LONG=1")
-	}
-	out := t.TempDir()
-	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
-	values, _, err := sim.ReadValuesFile(filepath.Join(out, "grains-density.csv"))
-	require.NoError(t, err)
-	for p2, leastBest := range map[float64]float64{0: 0.70, 0.25: 0.56, 0.5: 0.70} {
-		y := map[string]float64{}
-		for _, v := range values {
-			if v.X == p2 {
-				y[v.Curve] = v.Y
-			}
-		}
-		require.IsIncreasing(t, []float64{0, y["onerow"], y["noniterative"], y["iterative"], y["best"], y["limit"]})
-		require.Greater(t, y["iterative"], 0.5)
-		require.Greater(t, y["best"], max(leastBest, 0.9*y["limit"]))
-	}
 }

@@ -2,10 +2,10 @@
 // "Iterative Decoding and Equalization for 2-D Recording Channels": pages of
 // 100x100 bits under the mask [[1, .5], [.5, .25]], and a (3,6) LDPC code.
 //
-//	uncoded  Fig. 4, the detectors alone, and three that the paper lacks
-//	coded    Figs. 7 and 8, each receiver at its most rounds
-//	rounds   the other curves of Figs. 7 and 8, named rounds x decoder iterations
-//	exit     the EXIT chart of the detectors and the decoder
+//	isi2d-uncoded  Fig. 4, the detectors alone, and three that the paper lacks
+//	isi2d-coded    Figs. 7 and 8, each receiver at its most rounds
+//	isi2d-rounds   the other curves of Figs. 7 and 8, named rounds x decoder iterations
+//	isi2d-exit     the EXIT chart of the detectors and the decoder
 //
 // SNR is 10 log10(Σh²/(2Rσ²)), where R is the rate of the code, or 1.
 package main

@@ -1,6 +1,7 @@
 // Command joint compares joint detection and decoding with turbo loops, as in
 // Fig. 8 of Matcha, Roy, Bahrami, Vasic and Garani Srinivasa, "2-D LDPC Codes and
-// Joint Detection and Decoding for Two-Dimensional Magnetic Recording".
+// Joint Detection and Decoding for Two-Dimensional Magnetic Recording". Their
+// Fig. 7 is the block diagram of turbo-cold and of joint.
 //
 // joint.csv has the paper's 16x16 page: two 8x16 words on alternate rows.
 // joint-sector.csv has a 128x256 sector of the recommended code. The curves are
@@ -41,7 +42,7 @@ func run(ctx context.Context, args []string) error {
 	}
 	small := sim.RateFigure{
 		Title: "16x16 page, two interleaved words", Target: 1e-3,
-		Stop: sim.Stop{Errors: 1000, Frames: 10000}, QuickStop: sim.Stop{Errors: 50, Frames: 400},
+		Stop: sim.Stop{Errors: 1000, Frames: 10000}, QuickStop: sim.Stop{Frames: 1000},
 	}
 	large := sim.RateFigure{
 		Name: "sector", Title: "128x256 sector, rate 0.875",

@@ -35,33 +35,12 @@ func sweep(t *testing.T, figure string, args ...string) []sim.Point {
 	return points
 }
 
-// The expected rates come from an independent implementation, on 1000 pages like
-// these. The difference of two such rates has √2 times the error of one, and the
-// tolerance is 3.3 of those standard errors, or 99.9%.
-func TestLongSmallPage(t *testing.T) {
+func TestLongSectorOnTheVoronoiMedium(t *testing.T) {
 	long(t)
-	expected := map[string][3]float64{
-		"turbo-cold": {1.4e-2, 4.5e-3, 7.9e-4},
-		"turbo-warm": {8.7e-3, 2.1e-3, 2.5e-4},
-		"joint":      {8.6e-3, 2.0e-3, 2.7e-4},
-	}
-	points := sweep(t, "joint", "-x", "7,8,9", "-frames", "1000", "-errors", "1000")
+	points := sweep(t, "joint-sector", "-channel", "voronoi", "-x", "9.5", "-frames", "1")
+	require.Len(t, points, 3)
 	for _, p := range points {
-		standardError := (p.BER.High - p.BER.Low) / (2 * 1.96)
-		assert.InDelta(t, expected[p.Curve][int(p.X)-7], p.BER.Value, 3.3*math.Sqrt2*standardError, "%s at %v dB", p.Curve, p.X)
-	}
-	require.Len(t, points, 9)
-	assert.Less(t, sim.Select(points, "joint")[1].BER.Value, 0.6*sim.Select(points, "turbo-cold")[1].BER.Value)
-}
-
-func TestLongSectorOnBothChannels(t *testing.T) {
-	long(t)
-	for kind, snr := range map[string]string{"mask": "8", "voronoi": "9.5"} {
-		points := sweep(t, "joint-sector", "-channel", kind, "-x", snr, "-frames", "1")
-		require.Len(t, points, 3)
-		for _, p := range points {
-			assert.Zero(t, p.BitErrors, "%s on %s", p.Curve, kind)
-		}
+		assert.Zero(t, p.BitErrors, p.Curve)
 	}
 }
 

@@ -1,11 +1,11 @@
-// Prml is the read channel of one track, after sections II.A, III.A and IV of
-// Garani and Vasić, "Channels Engineering in Magnetic Recording".
+// Command prml is the read channel of one track, after sections II.A, III.A and
+// IV of Garani and Vasić, "Channels Engineering in Magnetic Recording".
 //
 //	prml-responses  Fig. 5: the transition responses
-//	prml            Viterbi on a fixed target, NPML and DDNP (Figs 4 and 16)
+//	prml            Viterbi on a fixed target, NPML and DDNP (Figs. 4 and 16)
 //	prml-turbo      an LDPC code behind DDNP, without and with the turbo loop
 //	prml-shingled   two shingled tracks: one reader, two, and joint detection
-//	prml-rates      information rates by the forward recursion (eqs 23-28)
+//	prml-rates      information rates by the forward recursion (eqs. 23-28)
 //
 // The SNR of the error rates is that of eqs 6 and 10, on a perpendicular medium.
 package main

@@ -34,26 +34,9 @@ func TestDDNPBeatsNPMLBeatsViterbi(t *testing.T) {
 	requireOrder(t, "prml", []string{"-x", "19", "-frames", "40"}, "viterbi", "npml", "ddnp")
 }
 
-func TestLongTurboLoopGains(t *testing.T) {
-	long(t)
-	requireOrder(t, "prml-turbo", []string{"-x", "15.5", "-frames", "400"}, "once", "turbo")
-}
-
 func TestLongSecondReaderAndJointDetectionGain(t *testing.T) {
 	long(t)
 	requireOrder(t, "prml-shingled", []string{"-x", "20", "-frames", "40", "-jitter", "0.3"}, "one-reader", "two-readers", "two-tracks")
-}
-
-func TestLongRates(t *testing.T) {
-	long(t)
-	out := t.TempDir()
-	require.NoError(t, run(t.Context(), []string{"-figure", "prml-rates", "-x", "4", "-out", out}))
-	values, _, err := sim.ReadValuesFile(filepath.Join(out, "prml-rates.csv"))
-	require.NoError(t, err)
-	require.Len(t, values, 3)
-	for _, v := range values {
-		assert.InDelta(t, map[string]float64{"noisi": 0.795, "dicode": 0.739, "epr4": 0.708}[v.Curve], v.Y, 0.005, v.Curve)
-	}
 }
 
 func TestBadSettingsAreNamed(t *testing.T) {

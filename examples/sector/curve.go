@@ -24,7 +24,7 @@ func rsFigure() (sim.RateFigure, error) {
 		Name: "rs", Title: "RS(255,239) over white noise, hard decisions", XLabel: "Eb/N0 (dB)", Metric: sim.FER,
 		X: sim.Range(4, 0.2, 7.2), Stop: sim.Stop{Errors: 200, Frames: 1e7},
 		QuickX: sim.Range(5, 0.4, 7), QuickStop: sim.Stop{Errors: 100, Frames: 4e5},
-		Curves: []sim.Curve{{Name: "RS(255,239)", NewTrial: func(ebn0 float64) (sim.Trial, error) { return rsTrial(code, sigma(ebn0)) }}},
+		Curves: []sim.Curve{{Name: "rs-255-239", NewTrial: func(ebn0 float64) (sim.Trial, error) { return rsTrial(code, sigma(ebn0)) }}},
 	}
 	for _, ebn0 := range sim.Range(4, 0.05, 7.2) {
 		ber := math.Erfc(1/(math.Sqrt2*sigma(ebn0))) / 2

@@ -26,9 +26,9 @@ const (
 // electronic noise stay the same. The third curve leaves the bits as large as
 // the uncoded ones, and so stores less than x says. Errors are counted in
 // written bits, which is what the outer code sees in reverse order.
-func isolatedFigure(study *sim.Study, head float64) sim.RateFigure {
+func isolatedFigure(study *sim.Study, width float64) sim.RateFigure {
 	curve := func(name string, coded, shrink bool) sim.Curve {
-		build := sim.Shared(func(density float64) (*recorder, error) { return newRecorder(study, density, head, coded, shrink) })
+		build := sim.Shared(func(density float64) (*recorder, error) { return newRecorder(study, density, width, coded, shrink) })
 		return sim.Curve{Name: name, NewTrial: func(density float64) (sim.Trial, error) {
 			r, err := build(density)
 			if err != nil {
@@ -38,12 +38,12 @@ func isolatedFigure(study *sim.Study, head float64) sim.RateFigure {
 		}}
 	}
 	return sim.RateFigure{
-		Name: "isolated", Title: fmt.Sprintf("No-isolated-bit coding on the Voronoi medium, %g nm head", head),
+		Name: "isolated", Title: fmt.Sprintf("No-isolated-bit coding on the Voronoi medium, %g nm head", width),
 		XLabel: "user density (Tb/in²)", Metric: sim.BER,
 		X: sim.Range(1.5, 0.5, 4.5), Stop: sim.Stop{Errors: 400, Frames: 3000},
 		QuickX: sim.Range(2, 1, 4), QuickStop: sim.Stop{Frames: 40},
 		Curves: []sim.Curve{
-			curve("uncoded", false, false), curve("no-isolated-bit", true, true), curve("no-isolated-bit, rate loss unpaid", true, false),
+			curve("uncoded", false, false), curve("no-isolated-bit", true, true), curve("no-isolated-bit-same-size", true, false),
 		},
 	}
 }
@@ -55,7 +55,7 @@ type recorder struct {
 	model   *channel.Model
 }
 
-func newRecorder(study *sim.Study, density, head float64, coded, shrink bool) (r *recorder, err error) {
+func newRecorder(study *sim.Study, density, width float64, coded, shrink bool) (r *recorder, err error) {
 	if density <= 0 {
 		return nil, fmt.Errorf("the density is %v, want more than 0", density)
 	}
@@ -77,7 +77,7 @@ func newRecorder(study *sim.Study, density, head float64, coded, shrink bool) (r
 	if err != nil {
 		return nil, err
 	}
-	raw, err := channel.NewVoronoi(medium, []channel.Reader{{DownWidth: head, CrossWidth: head}}, electronic, channel.VoronoiConfig{})
+	raw, err := channel.NewVoronoi(medium, []channel.Reader{{DownWidth: width, CrossWidth: width}}, electronic, channel.VoronoiConfig{})
 	if err != nil {
 		return nil, err
 	}

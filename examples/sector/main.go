@@ -10,14 +10,17 @@
 //
 //	go run ./examples/sector -quick
 //
-// makes two figures: "rs", the error rate of RS(255,239) over white noise, and
-// "isolated", no-isolated-bit coding against none on the Voronoi medium.
+// makes two figures, neither of which the survey has:
+//
+//	sector-rs        the error rate of RS(255,239) over white noise
+//	sector-isolated  no-isolated-bit coding against none, on the Voronoi medium
 package main
 
 import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 
 	"github.com/gotdmr/tdmr/sim"
 	"github.com/gotdmr/tdmr/sim/chart"
@@ -30,10 +33,13 @@ func run(ctx context.Context, args []string) error {
 	in := study.Flags.String("in", "", "send this `file` through the channel, and make no figures")
 	burst := study.Flags.Int("burst", 1000, "with -in: channel `bits` lost in each sector")
 	snr := study.Flags.Float64("snr", 12, "with -in: 10 log10(1/σ²), in `dB`")
-	head := study.Flags.Float64("head", 18, "figure isolated: the reader's full width at half maximum, in `nm`")
+	width := study.Flags.Float64("width", 18, "in sector-isolated, the head's full width at half maximum, in `NM`")
 	study.Ignore("in", "burst", "snr")
 	if err := study.Parse(args); err != nil {
 		return err
+	}
+	if !(*width >= 1 && *width <= 100) {
+		return fmt.Errorf("-width: %v nm, want 1 to 100", *width)
 	}
 	if *in != "" {
 		return sendFile(ctx, study, *in, *snr, *burst)
@@ -47,5 +53,5 @@ func run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	return study.Run(ctx, curve, isolatedFigure(study, *head))
+	return study.Run(ctx, curve, isolatedFigure(study, *width))
 }

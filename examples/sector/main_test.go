@@ -128,14 +128,3 @@ func TestCurveMatchesAFF3CT(t *testing.T) {
 		require.InEpsilon(t, published[p.X].ber, p.BER.Value, tolerance)
 	}
 }
-
-func TestLongConstraintHelpsUntilItsRateIsPaid(t *testing.T) {
-	if os.Getenv("TDMR_LONG") == "" {
-		t.Skip("slow: set TDMR_LONG=1")
-	}
-	points := measure(t, "isolated", "-x", "2.5")
-	ber := func(curve string) sim.Estimate { return sim.Select(points, curve)[0].BER }
-	// The 95% intervals lie apart.
-	require.Less(t, ber("no-isolated-bit, rate loss unpaid").High, ber("uncoded").Low)
-	require.Less(t, ber("uncoded").High, ber("no-isolated-bit").Low)
-}

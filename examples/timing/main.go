@@ -1,5 +1,6 @@
-// Timing recovers the timing of tracks and pages, after section IV of Garani and
-// Vasić, "Channels Engineering in Magnetic Recording" (Figs 13-14, 18-19, 23).
+// Command timing recovers the timing of tracks and pages, after section IV of
+// Garani and Vasić, "Channels Engineering in Magnetic Recording": the loops of
+// Figs. 13, 14, 18 and 19, and the joint scheme of Fig. 23.
 //
 //	timing           BER of a page with drift: perfect, none, pll, itr and joint
 //	timing-walk      BER against the step of the random walk
@@ -53,13 +54,12 @@ func run(ctx context.Context, args []string) error {
 	}
 	linear := filters("linear", timing.Linear)
 	linear.X, linear.QuickX = []float64{2}, []float64{2}
-	lost := curve(none, bySNR)
-	lost.Stop = sim.Stop{Frames: 10}
-	quickStop := sim.Stop{Frames: 8}
+	lost, quickStop := curve(none, bySNR), sim.Stop{Frames: 8}
+	lost.Stop, lost.QuickStop = sim.Stop{Frames: 10}, quickStop
 	return study.Run(ctx,
 		sim.RateFigure{
 			Title: "A page with drift", XLabel: "SNR (dB)", Target: 1e-3,
-			X: sim.Range(9, 1, 13), Stop: sim.Stop{BitErrors: 3000, Frames: 200}, QuickX: sim.Range(10, 1, 12), QuickStop: quickStop,
+			X: sim.Range(9, 1, 13), Stop: sim.Stop{BitErrors: 3000, Frames: 200}, QuickX: sim.Range(10, 1, 12), QuickStop: sim.Stop{Frames: 16},
 			Curves: []sim.Curve{curve(perfect, bySNR), lost, curve(pll, bySNR), curve(itr, bySNR), curve(joint, bySNR)},
 		},
 		sim.RateFigure{

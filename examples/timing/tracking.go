@@ -122,6 +122,6 @@ func slipFigure() sim.ValueFigure {
 	return sim.ValueFigure{
 		Name: "slips", Title: "Cycle slips on a PR4 track of 4096 bits", XLabel: "SNR (dB)", YLabel: "slips a track", LogY: true, Columns: []string{"slips"},
 		X: sim.Range(4, 1, 9), Stop: sim.Stop{Frames: 300}, QuickStop: sim.Stop{Frames: 50},
-		Curves: []sim.ValueCurve{slips("bandwidth 0.004", 0.004), slips("bandwidth 0.012", 0.012)},
+		Curves: []sim.ValueCurve{slips("bandwidth-0.004", 0.004), slips("bandwidth-0.012", 0.012)},
 	}
 }

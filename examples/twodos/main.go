@@ -2,14 +2,14 @@
 // Equalization and Decoding for Nonlinear Two-Dimensional Intersymbol
 // Interference Channels with Application to Optical Storage".
 //
-//	iterations  Fig. 3: a (3,30) code after 1 to 5 rounds, and no code
-//	flooding    the same under the printed schedule
-//	lengths     Fig. 4: (3,30) codes of three lengths, beside the threshold
-//	thresholds  Table II: the noise variance that (3,x) codes withstand
+//	twodos-iterations  Fig. 3: a (3,30) code after 1 to 5 rounds, and no code
+//	twodos-flooding    the same under the printed schedule
+//	twodos-lengths     Fig. 4: (3,30) codes of three lengths, beside the threshold
+//	twodos-thresholds  Table II: the noise variance that (3,x) codes withstand
 //
 // SNR is that of eq. 9. Among the thresholds, "table" is Table II as printed,
 // "serial" and "flooding" are density evolution under the two schedules,
-// "serial-grid" is the evolution as printed, and "decoding" is where real
+// "serial-printed" is the evolution as printed, and "decoding" is where real
 // decoding of 57,600 bits fails half the time.
 package main
 

@@ -24,8 +24,8 @@ func thresholds(study *sim.Study) sim.Figure {
 	if study.Quick() {
 		side, cfg = 120, capacity.EvolutionConfig{Rows: 128, Cols: 128, Tolerance: 0.01}
 	}
-	onGrid := cfg
-	onGrid.AsPrinted = true
+	asPrinted := cfg
+	asPrinted.AsPrinted = true
 	return sim.ValueFigure{
 		Name: "thresholds", Title: "TWODOS thresholds of (3,x) codes", XLabel: "Check degree", YLabel: "Noise variance", LogX: true, LogY: true,
 		X: []float64{3, 4, 5, 6, 9, 12, 15, 30, 60, 90, 120, 150}, QuickX: []float64{4, 5, 6, 9, 12, 15, 30},
@@ -33,8 +33,8 @@ func thresholds(study *sim.Study) sim.Figure {
 			{Name: "table", Given: tableII},
 			evolution("serial", detector.Serial, cfg, nil, nil),
 			evolution("flooding", detector.FloodingAsPrinted, cfg, []float64{6, 15, 30}, []float64{6}),
-			evolution("serial-grid", detector.Serial, onGrid, []float64{6, 15, 30}, []float64{6}),
-			{Name: "decoding", Compute: decoding(side, study.Rand), X: []float64{4, 5, 6, 9, 12, 15, 30, 60}, QuickX: []float64{6, 30}},
+			evolution("serial-printed", detector.Serial, asPrinted, []float64{6, 15, 30}, []float64{6}),
+			{Name: "decoding", Compute: decoding(side, study.Rand), X: []float64{4, 5, 6, 9, 12, 15, 30, 60}},
 		},
 	}
 }

@@ -2,7 +2,7 @@
 // follows Garani and Vasić, "Channels Engineering in Magnetic Recording: From
 // Theory to Practice".
 //
-// voronoi-medium and voronoi-readback are the pictures of Figs 7 and 8.
+// voronoi-medium and voronoi-readback are the pictures of Figs. 7 and 8.
 // voronoi.csv is the BER of uncoded 128x256 pages against electronic SNR, on
 // grains 9 nm apart under bits of 18x18 nm, behind a 5x5 equalizer:
 //

@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -11,8 +12,11 @@ import (
 	"github.com/gotdmr/tdmr/sim"
 )
 
-func TestQuickFigure(t *testing.T) {
+func TestLongQuickRun(t *testing.T) {
 	out := t.TempDir()
+	if kept := os.Getenv("TDMR_QUICK_OUT"); kept != "" {
+		out = filepath.Join(kept, "quickstart")
+	}
 	require.NoError(t, run(t.Context(), []string{"-quick", "-out", out}))
 	require.FileExists(t, filepath.Join(out, "quickstart.svg"))
 	require.FileExists(t, filepath.Join(out, "quickstart.png"))
