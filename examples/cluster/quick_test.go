@@ -16,6 +16,7 @@ import (
 // Each count of wrong bits must be likelier, by its closed form, than one that is
 // 4 standard deviations out.
 func TestLongQuickRun(t *testing.T) {
+	// This one is fast, so it does not wait for TDMR_LONG.
 	out := t.TempDir()
 	if kept := os.Getenv("TDMR_QUICK_OUT"); kept != "" {
 		out = filepath.Join(kept, "cluster")

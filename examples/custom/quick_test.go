@@ -14,6 +14,7 @@ import (
 
 // Feedback and the exact detector both gain: the 95% intervals must lie apart.
 func TestLongQuickRun(t *testing.T) {
+	// This one is fast, so it does not wait for TDMR_LONG.
 	out := t.TempDir()
 	if kept := os.Getenv("TDMR_QUICK_OUT"); kept != "" {
 		out = filepath.Join(kept, "custom")

@@ -18,6 +18,7 @@ import (
 // below the ensemble's threshold of 1.1 dB, and work at 2 dB: AFF3CT's curve of
 // such a code reaches FER 1e-3 at 1.8 dB. The bounds are on 95% intervals.
 func TestLongQuickRun(t *testing.T) {
+	// This one is fast, so it does not wait for TDMR_LONG.
 	code, err := ldpc.NewRandomRegular(8000, 3, 6, rand.New(rand.NewPCG(1, 1)), ldpc.CodeConfig{})
 	require.NoError(t, err)
 	var alist bytes.Buffer

@@ -13,6 +13,7 @@ import (
 )
 
 func TestLongQuickRun(t *testing.T) {
+	// This one is fast, so it does not wait for TDMR_LONG.
 	out := t.TempDir()
 	if kept := os.Getenv("TDMR_QUICK_OUT"); kept != "" {
 		out = filepath.Join(kept, "quickstart")
