@@ -22,13 +22,16 @@ const MaxGap = 1 << 15
 type Solver struct {
 	t      *Sparse // the transpose of H
 	pivots []pivot
-	// pivotRows holds the other rows of each pivot's column.
-	pivotRows Sparse
+	// additions lists, pivot by pivot, the other rows of its column.
+	additions []addition
 	gap       []int32
 	// Bit denseCols[i] is the product of dense[i] with the gap's syndrome.
 	denseCols []int32
 	dense     [][]byte
 }
+
+// addition adds one row of a syndrome to another.
+type addition struct{ from, to uint32 }
 
 // NewSolver returns the solver for h. The dependent bits are the last ones if
 // they can be, unless that would leave a gap above 4096 that others avoid.
@@ -44,10 +47,12 @@ func NewSolver(h *Sparse) (*Solver, error) {
 	if len(s.gap) > MaxGap {
 		return nil, fmt.Errorf("%w: the encoder needs a dense part of %d checks, and the limit is %d", tdmr.ErrTooLarge, len(s.gap), MaxGap)
 	}
-	var others []int32
 	for _, p := range s.pivots {
-		others = append(others[:0], s.t.Row(int(p.col))...)
-		s.pivotRows.AppendRow(slices.DeleteFunc(others, func(r int32) bool { return r == p.row }))
+		for _, r := range s.t.Row(int(p.col)) {
+			if r != p.row {
+				s.additions = append(s.additions, addition{uint32(p.row), uint32(r)})
+			}
+		}
 	}
 	s.eliminate()
 	return s, nil
@@ -96,21 +101,15 @@ func (s *Solver) Solve(x, syndrome, scratch []uint8) {
 // substitute sets the triangle's bits in turn. It leaves each in its pivot's
 // row of the syndrome, and what they cannot cancel in the rows of the gap.
 func substitute[T uint8 | uint64](s *Solver, syndrome []T) {
-	var start int32
-	cells, ends := s.pivotRows.cells, s.pivotRows.ends[:len(s.pivots)]
-	for i, p := range s.pivots {
-		bit := syndrome[p.row]
-		for _, r := range cells[start:ends[i]] {
-			syndrome[r] ^= bit
-		}
-		start = ends[i]
+	for _, a := range s.additions {
+		syndrome[a.to] ^= syndrome[a.from]
 	}
 }
 
 func dot(a, b []byte) uint8 {
 	var sum uint64
-	for ; len(a) >= 8 && len(b) >= 8; a, b = a[8:], b[8:] {
-		sum ^= binary.LittleEndian.Uint64(a) & binary.LittleEndian.Uint64(b)
+	for i := 8; i <= len(a) && i <= len(b); i += 8 {
+		sum ^= binary.LittleEndian.Uint64(a[i-8:i]) & binary.LittleEndian.Uint64(b[i-8:i])
 	}
 	return uint8(bits.OnesCount64(sum) & 1)
 }
@@ -165,8 +164,8 @@ func (s *Solver) independentColumns(block [][]byte, words []uint64) (cols []int3
 		}
 		return word
 	}
-	for i, p := range slices.Backward(s.pivots) {
-		words[p.row] = sum(s.pivotRows.Row(i))
+	for _, a := range slices.Backward(s.additions) {
+		words[a.from] ^= words[a.to]
 	}
 	var basis [64]uint64 // by lowest bit
 	for c := s.t.Rows() - 1; c >= 0 && len(cols) < len(block); c-- {
