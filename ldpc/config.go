@@ -52,8 +52,8 @@ const (
 	// the median and are held to ±63 too, so Float32 does better on a code with
 	// light checks that is shortened by half or more.
 	Int8
-	// Float32 holds sum-product messages within ±40, and for that rule takes
-	// bits that are in up to 120 checks.
+	// Float32 holds sum-product messages within ±40. For that rule it takes bits
+	// that are in up to 120 checks, and rounds LLRs by about 1e-6.
 	Float32
 	// Float64 is the plain loop, written to be read. It holds sum-product
 	// messages within ±700.

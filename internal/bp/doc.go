@@ -8,5 +8,5 @@
 //
 // Every layout gives the result of updating the checks one by one in their
 // order, and every instruction set gives the same bits as the Go loops in
-// minsum.go and sumproduct.go.
+// minsum.go and sumproduct.go, which portable.go runs.
 package bp
