@@ -164,20 +164,13 @@ func (e *int8Engine) resume(llr []float64) {
 		}
 		e.setScale(best)
 	}
-	in := e.In()[:len(old)]
-	bp.Quantize(e.level, in, llr, e.scale)
-	for i, p := range posterior[:len(old)] {
-		sum := int(p) - int(old[i]) + int(in[i])
-		old[i], in[i] = in[i], int8(min(max(sum, math.MinInt8), math.MaxInt8))
-	}
+	bp.Quantize(e.level, e.In(), llr, e.scale)
+	bp.Exchange(e.level, e.In(), old, posterior)
 	e.Enter()
 }
 
 func (e *int8Engine) decide(bits []uint8) { bp.Signs(e.level, bits, e.Out()) }
 
 func (e *int8Engine) extrinsic(ext []float64) {
-	step, channel := 1/float64(e.scale), e.channel[:len(ext)]
-	for i, p := range e.Out()[:len(ext)] {
-		ext[i] = step * float64(int(p)-int(channel[i]))
-	}
+	bp.Extrinsic(e.level, ext, e.Out(), e.channel, 1/float64(e.scale))
 }

@@ -78,6 +78,28 @@ func signsAndTranspose[T int8 | Ratio](t *testing.T, level cpu.Level, src []T, r
 	}
 }
 
+func TestExchangeAndExtrinsic(t *testing.T) {
+	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
+		const n = 1003
+		rng, inputs := testutil.Rand(5), make([]int8, 2*n)
+		Quantize(level, inputs, anyBytes(rng, 2*n), 1)
+		was, now, posteriors := inputs[:n], inputs[n:], anyBytes(rng, n)
+		ext := guarded(t, n, func(dst []float64) { Extrinsic(level, dst, posteriors, was, 0.25) })
+		var fresh []int8
+		require.Equal(t, now, guarded(t, n, func(old []int8) {
+			copy(old, was)
+			fresh = guarded(t, n, func(fresh []int8) {
+				copy(fresh, now)
+				Exchange(level, fresh, old, posteriors)
+			})
+		}))
+		for i, p := range posteriors {
+			require.Equal(t, float64(p)-float64(was[i]), 4*ext[i])
+			require.EqualValues(t, min(max(4*ext[i]+float64(now[i]), -128), 127), fresh[i])
+		}
+	})
+}
+
 func TestFiniteSeesEveryCell(t *testing.T) {
 	testutil.EachLevel(t, func(t *testing.T, level cpu.Level) {
 		llr := testutil.Normal(testutil.Rand(3), 1, 70, 1e300).Data

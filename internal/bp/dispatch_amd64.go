@@ -131,6 +131,26 @@ func finiteVectors(level cpu.Level, llr []float64) int {
 	return 0
 }
 
+// exchangeVectors returns the number of elements that it took.
+func exchangeVectors(level cpu.Level, fresh, old, posteriors []int8) int {
+	n := len(old) &^ 31
+	if level == cpu.Portable || n == 0 {
+		return 0
+	}
+	exchangeAVX2(&fresh[0], &old[0], &posteriors[0], n)
+	return n
+}
+
+// extrinsicVectors returns the number of elements that it took.
+func extrinsicVectors(level cpu.Level, dst []float64, posteriors, inputs []int8, step float64) int {
+	n := len(dst) &^ 31
+	if level == cpu.Portable || n == 0 {
+		return 0
+	}
+	extrinsicAVX2(&dst[0], &posteriors[0], &inputs[0], n, step)
+	return n
+}
+
 // transposeVectors returns the size of the corner that it took.
 func transposeVectors(level cpu.Level, dst, src []int8, rows, cols int) (doneRows, doneCols int) {
 	const blockRows, blockCols = 16, 16

@@ -16,4 +16,8 @@ func signVectors[T int8 | Ratio](cpu.Level, []uint8, []T) int { return 0 }
 
 func finiteVectors(cpu.Level, []float64) int { return 0 }
 
+func exchangeVectors(cpu.Level, []int8, []int8, []int8) int { return 0 }
+
+func extrinsicVectors(cpu.Level, []float64, []int8, []int8, float64) int { return 0 }
+
 func transposeVectors(cpu.Level, []int8, []int8, int, int) (doneRows, doneCols int) { return 0, 0 }

@@ -129,3 +129,9 @@ func signsInt32AVX2(dst *uint8, src *int32, n int)
 
 //go:noescape
 func finiteAVX2(src *float64, n int) bool
+
+//go:noescape
+func exchangeAVX2(fresh *int8, old *int8, posteriors *int8, n int)
+
+//go:noescape
+func extrinsicAVX2(dst *float64, posteriors *int8, inputs *int8, n int, step float64)

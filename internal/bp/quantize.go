@@ -19,6 +19,23 @@ func Quantize[T LLR](level cpu.Level, dst []int8, src []T, scale float32) {
 	}
 }
 
+// Exchange sets old to fresh, and fresh to the posteriors with the one input in
+// place of the other. Both inputs must lie within ±[Int8Limit].
+func Exchange(level cpu.Level, fresh, old, posteriors []int8) {
+	fresh, posteriors = fresh[:len(old)], posteriors[:len(old)]
+	for i := exchangeVectors(level, fresh, old, posteriors); i < len(old); i++ {
+		old[i], fresh[i] = fresh[i], int8(saturate(int(posteriors[i])-int(old[i])+int(fresh[i])))
+	}
+}
+
+// Extrinsic sets dst to step·(posteriors - inputs).
+func Extrinsic(level cpu.Level, dst []float64, posteriors, inputs []int8, step float64) {
+	posteriors, inputs = posteriors[:len(dst)], inputs[:len(dst)]
+	for i := extrinsicVectors(level, dst, posteriors, inputs, step); i < len(dst); i++ {
+		dst[i] = step * float64(int(posteriors[i])-int(inputs[i]))
+	}
+}
+
 // MedianTarget returns where the median magnitude of a word should lie for a
 // code of the given mean row weight. The least of many magnitudes is far below
 // their median, so heavy checks need fine steps; light ones need headroom.

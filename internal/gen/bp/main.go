@@ -66,6 +66,8 @@ func main() {
 	signs(vec.AVX2, 1)
 	signs(vec.AVX2, 4)
 	finite(vec.AVX2)
+	exchange(vec.AVX2)
+	extrinsic(vec.AVX2)
 	vec.Generate()
 }
 

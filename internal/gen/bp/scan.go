@@ -63,3 +63,32 @@ func finite(isa vec.ISA) {
 	b.Store(none, b.ReturnIndex(0))
 	vec.Return()
 }
+
+func exchange(isa vec.ISA) {
+	isa.Func("exchange", "func(fresh, old, posteriors *int8, n int)")
+	b.Pragma("noescape")
+	fresh, old, posteriors := vec.Arg("fresh"), vec.Arg("old"), vec.Arg("posteriors")
+	eachBlock(func(at reg.Register) {
+		cell := func(base reg.Register) op.Mem { return op.Mem{Base: base, Index: at, Scale: 1} }
+		in := isa.Load(cell(fresh))
+		b.VMOVUPS(isa.Op(b.VPADDSB, cell(posteriors), isa.Op(b.VPSUBB, cell(old), in)), cell(fresh))
+		b.VMOVUPS(in, cell(old))
+	})
+	vec.Return()
+}
+
+func extrinsic(isa vec.ISA) {
+	isa.Func("extrinsic", "func(dst *float64, posteriors, inputs *int8, n int, step float64)")
+	b.Pragma("noescape")
+	dst, posteriors, inputs, step := vec.Arg("dst"), vec.Arg("posteriors"), vec.Arg("inputs"), isa.Splat("step")
+	eachBlock(func(at reg.Register) {
+		for first := 0; first < 32; first += 4 {
+			p, in := b.XMM(), b.XMM()
+			b.VPMOVSXBD(op.Mem{Base: posteriors, Index: at, Scale: 1, Disp: first}, p)
+			b.VPMOVSXBD(op.Mem{Base: inputs, Index: at, Scale: 1, Disp: first}, in)
+			b.VPSUBD(in, p, p)
+			b.VMOVUPD(isa.Op(b.VMULPD, step, isa.Op(b.VCVTDQ2PD, p)), op.Mem{Base: dst, Index: at, Scale: 8, Disp: 8 * first})
+		}
+	})
+	vec.Return()
+}
