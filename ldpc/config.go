@@ -47,10 +47,12 @@ const (
 	Fastest Arithmetic = iota
 	// Int8 is for layered min-sum. Each word is scaled so that the median
 	// magnitude of its LLRs is 16 for checks of 6 bits, rising to 32 for checks
-	// of 24, and LLRs and messages are held within ±63. Extrinsic LLRs thus
-	// saturate from two to four times that median. Known bits do not count toward
-	// the median and are held to ±63 too, so Float32 does better on a code with
-	// light checks that is shortened by half or more.
+	// of 24 or with a third of the bits erased, and LLRs and messages are held
+	// within ±63. Extrinsic LLRs thus saturate from two to four times that median.
+	// Known bits do not count toward the median and are held to ±63 too, so
+	// Float32 does better on a code with light checks that is shortened by half or
+	// more. So it does within a few percent of the most erasures that a code can
+	// restore.
 	Int8
 	// Float32 holds sum-product messages within ±40. For that rule it takes bits
 	// that are in up to 120 checks, and rounds LLRs by about 1e-6.
@@ -130,8 +132,8 @@ func (cfg DecoderConfig) rule(code *Code) bp.Rule {
 
 func (c *Code) maxColumnWeight() int { return slices.Max(c.h.ColumnWeights()) }
 
-func (c *Code) medianTarget() float32 {
-	return bp.MedianTarget(float64(c.h.Ones()) / float64(c.Checks()))
+func (c *Code) medianTarget() bp.Target {
+	return bp.NewTarget(float64(c.h.Ones())/float64(c.Checks()), 1-float64(c.N())/float64(c.Columns()))
 }
 
 // vectorTiling returns the code's tiling if the kernels can use it, or nil.

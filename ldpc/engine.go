@@ -112,7 +112,8 @@ type int8Engine struct {
 	level  cpu.Level
 	offset float64
 	// target is where scale should take the median magnitude.
-	target, scale float32
+	target bp.Target
+	scale  float32
 	// channel is the quantised input.
 	channel []int8
 }

@@ -77,7 +77,7 @@ func TestInt8FollowsThePlainLoop(t *testing.T) {
 		}
 		rng, llr := testutil.Rand(4), make([]float64, code.N())
 		for c := range llr {
-			m := float64(code.medianTarget())
+			m := float64(code.medianTarget().Median)
 			llr[c] = []float64{-m - 1, -m, -m, -m, -3, 0, 5, m, m, m, m + 1}[rng.IntN(11)]
 		}
 		cfg := DecoderConfig{Scale: 1, Iterations: 1, Arithmetic: Float64}

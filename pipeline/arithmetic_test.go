@@ -24,9 +24,8 @@ type turboSetting struct {
 	rounds, iterations            int
 	// burst is the side of a square that the receiver is told to erase.
 	burst int
-	// waterfall is an Eb/N0 at which about one frame in four fails, and margin
-	// is the most, in dB, that Int8 may lose there.
-	waterfall, margin float64
+	// waterfall is an Eb/N0 at which about one frame in four fails.
+	waterfall float64
 }
 
 // knownBurst stands in for a defect finder.
@@ -90,22 +89,22 @@ func discordant(a, b []bool) (onlyA, onlyB, both float64) {
 	return onlyA, onlyB, both
 }
 
-// Int8 with its margin must beat Float32, and 1 dB on, where few frames fail, it
-// must do no worse. Both are McNemar's test, at three standard errors. The margin
-// is 0.1 dB except near the code's limit of erasures, where Int8 loses that much.
+// Int8 with 0.1 dB more must beat Float32, and 1 dB on, where few frames fail,
+// it must do no worse. Both are McNemar's test, at three standard errors.
+// Nearer the code's limit of erasures than these settings, Int8 loses more.
 func TestLongInt8KeepsUpWithFloatsInTheTurboLoop(t *testing.T) {
 	testutil.Long(t)
 	square, epr4 := tdmr.Samples{Rows: 2, Cols: 2, Data: []float64{1, 0.5, 0.5, 0.25}}, tdmr.Track([]float64{1, 1, -1, -1})
 	for _, s := range []turboSetting{
-		{name: "2x2", mask: square, rows: 48, size: 384, columnWeight: 3, rowWeight: 6, rounds: 10, iterations: 5, waterfall: 2.2, margin: 0.1},
-		{name: "2x2, one iteration a round", mask: square, rows: 48, size: 384, columnWeight: 3, rowWeight: 6, rounds: 30, iterations: 1, waterfall: 2.2, margin: 0.1},
-		{name: "EPR4", mask: epr4, rows: 1, size: 128, columnWeight: 4, rowWeight: 32, rounds: 10, iterations: 5, waterfall: 5.25, margin: 0.1},
-		{name: "34% erased", mask: square, rows: 48, size: 384, columnWeight: 3, rowWeight: 6, rounds: 10, iterations: 5, burst: 28, waterfall: 6.3, margin: 0.2},
-		{name: "14% erased, rate 3/4", mask: square, rows: 64, size: 256, columnWeight: 4, rowWeight: 16, rounds: 10, iterations: 5, burst: 24, waterfall: 5.85, margin: 0.1},
+		{name: "2x2", mask: square, rows: 48, size: 384, columnWeight: 3, rowWeight: 6, rounds: 10, iterations: 5, waterfall: 2.2},
+		{name: "2x2, one iteration a round", mask: square, rows: 48, size: 384, columnWeight: 3, rowWeight: 6, rounds: 30, iterations: 1, waterfall: 2.2},
+		{name: "EPR4", mask: epr4, rows: 1, size: 128, columnWeight: 4, rowWeight: 32, rounds: 10, iterations: 5, waterfall: 5.25},
+		{name: "34% erased", mask: square, rows: 48, size: 384, columnWeight: 3, rowWeight: 6, rounds: 10, iterations: 5, burst: 28, waterfall: 6.3},
+		{name: "14% erased, rate 3/4", mask: square, rows: 64, size: 256, columnWeight: 4, rowWeight: 16, rounds: 10, iterations: 5, burst: 24, waterfall: 5.85},
 	} {
-		const frames, floorFrames = 600, 3000
+		const margin, frames, floorFrames = 0.1, 600, 3000
 		floats := s.failures(t, ldpc.Float32, s.waterfall, frames)
-		for _, more := range []float64{0, s.margin} {
+		for _, more := range []float64{0, margin} {
 			onlyBytes, onlyFloats, both := discordant(s.failures(t, ldpc.Int8, s.waterfall+more, frames), floats)
 			t.Logf("%s: of %d frames, Float32 fails %v at %v dB, and Int8 %v with %v dB more", s.name, frames, onlyFloats+both, s.waterfall, onlyBytes+both, more)
 			if more > 0 {

@@ -36,33 +36,52 @@ func Extrinsic(level cpu.Level, dst []float64, posteriors, inputs []int8, step f
 	}
 }
 
-// MedianTarget returns where the median magnitude of a word should lie for a
-// code of the given mean row weight. The least of many magnitudes is far below
-// their median, so heavy checks need fine steps; light ones need headroom.
-func MedianTarget(rowWeight float64) float32 {
-	return float32(min(max(math.Round(6.5*math.Sqrt(rowWeight)), 10), 32))
+// Target says where the median magnitude of a code's words should lie.
+type Target struct {
+	// Median holds for a word without erasures.
+	Median float32
+	// punctured is the share of a word's LLRs that are always zero.
+	punctured float32
+}
+
+// finestMedian leaves room for twice the median below [Int8Limit].
+const finestMedian = 32
+
+// NewTarget returns the target of a code with the given mean row weight and
+// share of punctured columns. The least of many magnitudes is far below their
+// median, so heavy checks need fine steps; light ones need headroom.
+func NewTarget(rowWeight, punctured float64) Target {
+	return Target{float32(min(max(math.Round(6.5*math.Sqrt(rowWeight)), 10), finestMedian)), float32(punctured)}
+}
+
+// given returns the median for a word with that share of zeros. Messages shrink
+// at each hop through erased bits, so from a sixth of the sent bits to a third
+// the steps grow finer.
+func (t Target) given(zeros float32) float32 {
+	heavy := min(max(float32(6*(zeros-t.punctured))-1, 0), 1)
+	return t.Median + float32(heavy*(finestMedian-t.Median))
 }
 
 // ChooseScale returns the factor that takes the median magnitude of llr to
-// target.
+// its target.
 //
 // The median is that of a fixed sample. It leaves out erased bits, and the
 // bits that are marked as known: by an infinity, a magnitude from 2^20 up, or
 // the greatest magnitude of the sample, at which clipping piles them up. Where
 // such bits are the majority, the target is lower, so that they stand out.
-func ChooseScale[T LLR](llr []T, target float32) float32 {
+func ChooseScale[T LLR](llr []T, t Target) float32 {
 	const known, tiny = 0x1p20, 0x1p-100
 	var buffer [64]float32
-	sample, infinite := buffer[:0], 0
+	sample, infinite, zeros := buffer[:0], 0, 0
 	// Steps of the golden ratio spread evenly and lock onto no period of the page.
 	for try := range uint32(16 * len(buffer)) {
 		size := float32(math.Abs(float64(llr[uint64(try*0x9e3779b9)*uint64(len(llr))>>32])))
 		if size > math.MaxFloat32 {
 			infinite++
-		} else if size >= tiny {
-			if sample = append(sample, size); len(sample) == len(buffer) {
-				break
-			}
+		} else if size < tiny {
+			zeros++
+		} else if sample = append(sample, size); len(sample) == len(buffer) {
+			break
 		}
 	}
 	if len(sample) == 0 {
@@ -75,6 +94,7 @@ func ChooseScale[T LLR](llr []T, target float32) float32 {
 		ordinary = len(sample)
 	}
 	median, all := nthLeast(sizes, ordinary/2), len(sample)+infinite
+	target := t.given(float32(zeros) / float32(zeros+all))
 	if 2*ordinary >= all {
 		return target / median
 	}
