@@ -3,6 +3,7 @@ package detector
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -113,14 +114,15 @@ func newFeedbackView(level cpu.Level, model *channel.Model, cell channel.Offset)
 }
 
 // bitStrength returns the mean square by which bit k of a pattern moves a
-// sample. Single precision lets equal taps tie.
+// sample. Its digits are cut to single precision, so that equal taps tie.
 func bitStrength(model *channel.Model, k int) float64 {
 	sum := 0.0
 	for pattern := range model.Patterns() {
 		step := model.Mean(pattern) - model.Mean(pattern^1<<k)
 		sum += step * step
 	}
-	return float64(float32(sum / float64(model.Patterns())))
+	fraction, exponent := math.Frexp(sum / float64(model.Patterns()))
+	return math.Ldexp(float64(float32(fraction)), exponent)
 }
 
 // Detect implements [Detector].

@@ -260,6 +260,22 @@ func TestRowDetectorsAtExtremes(t *testing.T) {
 	})
 }
 
+// The scales are past what single precision holds of their squares.
+func TestDecisionFeedbackIgnoresTheUnitsOfReadBack(t *testing.T) {
+	detect := func(scale float64) []float64 {
+		mask := tdmr.Samples{Rows: 3, Cols: 3, Data: slices.Concat(mildMaskRows...)}
+		floats.Scale(scale, mask.Data)
+		model, err := channel.NewLinearModel(mask, 0.4*scale, channel.ModelConfig{})
+		require.NoError(t, err)
+		_, read, err := channel.Record(model, 1, 8, 8, testutil.Rand(1))
+		require.NoError(t, err)
+		return trellisPage{y: read[0]}.detect(t, trellisKindNamed("DecisionFeedback").on(t, model))
+	}
+	for _, scale := range []float64{1e-30, 1e30} {
+		assert.InDeltaSlice(t, detect(1), detect(scale), 1e-3, "scale %v", scale)
+	}
+}
+
 func TestRowDetectorsRefuseBadInput(t *testing.T) {
 	eachTrellisKind(t, func(t *testing.T, k trellisKind) {
 		for _, model := range []*channel.Model{nil, {}} {
