@@ -35,6 +35,9 @@ type SOVA2DConfig struct {
 // region of samples with the bit at 1 and at 0, over all undecided bits. A cost
 // is minus a log-likelihood, priors included: eq 70 lacks its 1/(2σ²).
 //
+// A wrong decision misleads the rows below it. Under harsh interference, or if
+// a mask's strongest tap comes last, it makes several times the errors of [GBP].
+//
 // It works in single precision. A standard deviation counts as at least 1e-4
 // of the spread of the model's samples, and a sample as at most 100 spreads.
 type SOVA2D struct {
