@@ -77,7 +77,7 @@ func run(ctx context.Context, args []string) error {
 		Curves: []sim.Curve{
 			curve("rate-0.875", func() (*ldpc2d.Code, error) { return ldpc2d.Recommended(), nil }, sim.Range(3, 0.05, 3.15), []float64{2.9, 3.2}),
 			curve("rate-0.81", regular(3, 16), sim.Range(3.1, 0.05, 3.25), []float64{3, 3.3}),
-			curve("rate-0.75", regular(4, 16), sim.Range(2.95, 0.05, 3.1), []float64{2.9, 3.2}),
+			curve("rate-0.75", regular(4, 16), sim.Range(3.05, 0.05, 3.2), []float64{2.9, 3.2}),
 		},
 	})
 }

@@ -89,9 +89,9 @@ func run(ctx context.Context, args []string) error {
 		sides = sides[:2]
 	}
 
-	fig3 := func(name string, schedule detector.GraphSchedule, last float64) sim.Figure {
+	fig3 := func(name, title string, schedule detector.GraphSchedule, last float64) sim.Figure {
 		figure := sim.RateFigure{
-			Name: name, Title: "TWODOS, (3,30) code of 10000 bits: " + name, XLabel: "SNR (dB)", Target: 1e-5,
+			Name: name, Title: "TWODOS, (3,30) code of 10000 bits, " + title, XLabel: "SNR (dB)", Target: 1e-5,
 			X: sim.Range(10, 1, last), Stop: sim.Stop{Errors: 100, Frames: 2000},
 			QuickX: sim.Range(10, 2, last), QuickStop: sim.Stop{Errors: 10, Frames: 20},
 			Curves: []sim.Curve{uncoded(schedule, 1), uncoded(schedule, 3), uncoded(schedule, 10)},
@@ -119,5 +119,8 @@ func run(ctx context.Context, args []string) error {
 		fig4.Curves = append(fig4.Curves, curve)
 	}
 
-	return study.Run(ctx, fig3("iterations", detector.Serial, 24), fig3("flooding", detector.FloodingAsPrinted, 30), fig4, thresholds(study))
+	return study.Run(ctx,
+		fig3("iterations", "serial schedule", detector.Serial, 24),
+		fig3("flooding", "flooding as printed", detector.FloodingAsPrinted, 30),
+		fig4, thresholds(study))
 }
