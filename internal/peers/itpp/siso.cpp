@@ -4,12 +4,23 @@
 #include <itpp/comm/siso.h>
 #include <omp.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 struct peer {
 	itpp::SISO siso;
 	itpp::vec y, prior, ext;
 };
 
 peer *peer_new(const double *taps, int count, double variance, int precoder, int tail, int max_log) {
+#ifdef __GLIBC__
+	// IT++ allocates in every call. If the heap gives that memory back each time,
+	// page faults make it up to five times slower, which would flatter the ratio.
+	mallopt(M_MMAP_THRESHOLD, 32 << 20);
+	mallopt(M_TRIM_THRESHOLD, 1 << 30);
+	mallopt(M_TOP_PAD, 256 << 20);
+#endif
 	peer *p = new peer;
 	// The generator lists the powers of D from 0 up.
 	itpp::bvec generator = "1";
