@@ -3384,6 +3384,7 @@ TEXT ·minSumLayeredInt8AVX512(SB), NOSPLIT, $0-80
 edge3:
 	MOVL       128(BX)(DX*1), R8
 	PREFETCHT0 63(AX)(R8*1)
+	PREFETCHT0 1024(CX)(DX*8)
 	MOVL       (BX)(DX*1), R8
 	VMOVUPS    (AX)(R8*1), Z6
 	VPSUBSB    (CX)(DX*8), Z6, Z6
@@ -3432,6 +3433,7 @@ check:
 edge4:
 	MOVL       128(BX)(R8*1), R9
 	PREFETCHT0 63(AX)(R9*1)
+	PREFETCHT0 1024(CX)(R8*8)
 	MOVL       (BX)(R8*1), R9
 	VMOVUPS    (AX)(R9*1), Z11
 	VPSUBSB    (CX)(R8*8), Z11, Z11
@@ -3451,6 +3453,7 @@ edge4:
 	VPADDSB    Z2, Z11, Z12
 	MOVL       4(BX)(DX*1), R9
 	VMOVUPS    Z12, (AX)(R9*1)
+	PREFETCHT0 64(AX)(R9*1)
 	VPSUBB     Z11, Z12, Z11
 	VMOVUPS    Z11, (CX)(DX*8)
 	ADDQ       $0x08, R8
@@ -3462,21 +3465,22 @@ last:
 	LEAQ -8(DI), DX
 
 edge5:
-	VMOVUPS   (CX)(DX*8), Z1
-	VPABSB    Z1, Z2
-	VPCMPEQB  Z2, Z6, K1
-	VPBLENDMB Z8, Z7, K1, Z3
-	VPMOVB2M  Z1, K1
-	VPSUBB    Z3, Z0, K1, Z3
-	VPADDSB   Z3, Z1, Z2
-	MOVL      4(BX)(DX*1), SI
-	VMOVUPS   Z2, (AX)(SI*1)
-	VPSUBB    Z1, Z2, Z1
-	VMOVUPS   Z1, (CX)(DX*8)
-	SUBQ      $0x08, DX
-	JGE       edge5
-	XORQ      AX, AX
-	MOVQ      AX, ret+72(FP)
+	VMOVUPS    (CX)(DX*8), Z1
+	VPABSB     Z1, Z2
+	VPCMPEQB   Z2, Z6, K1
+	VPBLENDMB  Z8, Z7, K1, Z3
+	VPMOVB2M   Z1, K1
+	VPSUBB     Z3, Z0, K1, Z3
+	VPADDSB    Z3, Z1, Z2
+	MOVL       4(BX)(DX*1), SI
+	VMOVUPS    Z2, (AX)(SI*1)
+	PREFETCHT0 64(AX)(SI*1)
+	VPSUBB     Z1, Z2, Z1
+	VMOVUPS    Z1, (CX)(DX*8)
+	SUBQ       $0x08, DX
+	JGE        edge5
+	XORQ       AX, AX
+	MOVQ       AX, ret+72(FP)
 	VZEROUPPER
 	RET
 

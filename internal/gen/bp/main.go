@@ -218,6 +218,14 @@ func (k *kernel) prefetch(t table) {
 	}
 }
 
+// prefetchAt asks for a line whose place is already at hand. Only AVX-512 is
+// quick enough to wait for it otherwise.
+func (k *kernel) prefetchAt(place op.Mem) {
+	if k.ISA == vec.AVX512 {
+		b.PREFETCHT0(place)
+	}
+}
+
 func (k *kernel) fetch(t table) reg.VecVirtual {
 	if k.turned {
 		entry := op.Mem{Base: t.wraps, Index: k.edge, Scale: 1}
@@ -256,8 +264,10 @@ func (k *kernel) modify(f func(sum reg.VecVirtual) reg.VecVirtual) {
 	b.VMOVUPS(f(k.wrap(k.sums, k.Load(k.at(load)))), k.at(both))
 }
 
-func (k *kernel) store(v reg.VecVirtual) {
-	b.VMOVUPS(v, k.indirect(op.Mem{Base: k.sums.edges, Index: k.edge, Scale: 1, Disp: 4}))
+func (k *kernel) store(v reg.VecVirtual) (place op.Mem) {
+	place = k.indirect(op.Mem{Base: k.sums.edges, Index: k.edge, Scale: 1, Disp: 4})
+	b.VMOVUPS(v, place)
+	return place
 }
 
 // constant returns a vector of read-only memory, in a register if there are

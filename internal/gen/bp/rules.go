@@ -39,6 +39,7 @@ func (k *kernel) minSumInt8() {
 	sign, least, second := k.Reg(), k.Reg(), k.Reg()
 	smallest, toOthers, toLeast := k.Reg(), k.Reg(), k.Reg()
 	scale, offset := k.param(paramScaleInt8), k.param(paramOffsetInt8)
+	prefetching := !k.wrapped && !k.turned // Those leave the load units no time for it.
 	abs := func(v reg.VecVirtual) reg.VecVirtual { return k.Op(b.VPABSB, v) }
 	reset := func() {
 		b.VMOVAPS(zero, sign)
@@ -46,8 +47,9 @@ func (k *kernel) minSumInt8() {
 		b.VMOVAPS(least, second)
 	}
 	receive := func() {
-		if !k.wrapped && !k.turned { // Those leave the load units no time for it.
+		if prefetching {
 			k.prefetch(k.sums)
+			k.prefetchAt(k.message().Offset(lookAhead * width))
 		}
 		q := k.Op(b.VPSUBSB, k.message(), k.fetch(k.sums))
 		b.VMOVUPS(q, k.message())
@@ -72,7 +74,9 @@ func (k *kernel) minSumInt8() {
 		q := k.Load(k.message())
 		r := k.negate(k.pickEqual(abs(q), smallest, toLeast, toOthers), q, zero, one)
 		p := k.Op(b.VPADDSB, r, q)
-		k.store(p)
+		if stored := k.store(p); prefetching {
+			k.prefetchAt(stored.Offset(width)) // The next check of a circulant stores there.
+		}
 		b.VMOVUPS(k.Op(b.VPSUBB, q, p), k.message())
 	}
 
