@@ -111,3 +111,16 @@ func TestBadPagesAreRefused(t *testing.T) {
 	_, err = decoder.DecodePage(nil, nil, llr)
 	require.ErrorIs(t, err, tdmr.ErrNotFinite)
 }
+
+// Four sectors that share a page withstand a burst that none would alone.
+func TestLongInterleavingCorrectsLargerBursts(t *testing.T) {
+	testutil.Long(t)
+	sector := must(ldpc.NewRandomQuasiCyclic(1024, 4, 32, testutil.Rand(1), ldpc.CodeConfig{}))(t)
+	alone := must(must(ldpc2d.Raster(sector, 128, 256))(t).LargestBurst(t.Context()))(t)
+	across := must(must(ldpc2d.InterleaveAcross(sector, 256, 512, nil))(t).LargestBurst(t.Context()))(t)
+	t.Logf("alone: %d; four interleaved: %d", alone, across)
+	// No code restores more erasures than it has checks.
+	require.LessOrEqual(t, alone, 64)
+	require.LessOrEqual(t, across, 128)
+	require.GreaterOrEqual(t, across, 76, "the survey's claim")
+}

@@ -42,6 +42,7 @@ func run(ctx context.Context, args []string) error {
 	study := sim.NewStudy("burst", chart.Plotter{})
 	width := study.Flags.Float64("width", 18, "the head's full width at half maximum, in `NM`")
 	gain := study.Flags.Float64("gain", 0, "the share of the signal that is left in a defect")
+	noFinder := study.Flags.Bool("no-finder", false, "leave the defect finder out; move the points to suit that with -x")
 	if err := study.Parse(args); err != nil {
 		return err
 	}
@@ -85,7 +86,7 @@ func run(ctx context.Context, args []string) error {
 			if err != nil {
 				return nil, err
 			}
-			return d.trial(c, side, depth)
+			return d.trial(c, side, depth, *noFinder)
 		}}
 	}
 	return study.Run(ctx,
@@ -133,7 +134,7 @@ func train(quiet *channel.Voronoi, snr float64, rng *rand.Rand) (*drive, error) 
 	return &drive{grains, design, model}, err
 }
 
-func (d *drive) trial(code *ldpc2d.Code, side int, depth channel.DefectConfig) (sim.Trial, error) {
+func (d *drive) trial(code *ldpc2d.Code, side int, depth channel.DefectConfig, noFinder bool) (sim.Trial, error) {
 	defective, err1 := channel.NewRectangularDefect(d.grains, d.grains.Sigma(), side, side, depth)
 	sova, err2 := detector.NewSOVA2D(d.model, detector.SOVA2DConfig{})
 	finder, err3 := detector.NewDefectFinder(d.model, detector.DefectFinderConfig{})
@@ -143,6 +144,11 @@ func (d *drive) trial(code *ldpc2d.Code, side int, depth channel.DefectConfig) (
 		return nil, err
 	}
 	loop := pipeline.TurboConfig{Rounds: 6, FeedbackWeight: 0.7}
+	if noFinder {
+		turbo, errTurbo := pipeline.NewTurbo(sova, decoder, raster, loop)
+		link, errLink := pipeline.NewLink(code, raster, d.design.After(defective), turbo, pipeline.LinkConfig{})
+		return link.Trial, cmp.Or(errTurbo, errLink)
+	}
 	receiver, err := pipeline.NewDefectReceiver(d.design, sova, finder, decoder, raster, pipeline.DefectReceiverConfig{Turbo: loop})
 	if err != nil {
 		return nil, err

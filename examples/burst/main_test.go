@@ -6,6 +6,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/gotdmr/tdmr/sim"
 )
 
 func TestRefusesSenselessFlags(t *testing.T) {
@@ -21,4 +23,16 @@ func TestLongSearchedCodeFailsUnderOneSectorInAHundred(t *testing.T) {
 	out := t.TempDir()
 	require.NoError(t, run(t.Context(), []string{"-out", out, "-figure", "burst", "-curves", "searched-42", "-x", "11", "-frames", "2000"}))
 	assert.Less(t, loadRates(t, out, "burst")("searched-42", 11).FER.High, 1e-2, "the 95% interval")
+}
+
+func TestLongSectorsFailWithoutTheFinder(t *testing.T) {
+	if os.Getenv("TDMR_LONG") == "" {
+		t.Skip("slow: set TDMR_LONG=1")
+	}
+	fer := func(flag string) sim.Estimate {
+		out := t.TempDir()
+		require.NoError(t, run(t.Context(), []string{"-out", out, "-figure", "burst", "-curves", "1d-38", "-x", "12.5", "-frames", "20", flag}))
+		return loadRates(t, out, "burst")("1d-38", 12.5).FER
+	}
+	assert.Less(t, fer("-no-finder=false").High, fer("-no-finder").Low, "the 95% intervals")
 }

@@ -37,15 +37,19 @@ func main() { sim.Main(run) }
 
 func run(ctx context.Context, args []string) error {
 	study := sim.NewStudy("codes2d", chart.Plotter{})
+	burst := study.Flags.Int("burst", 45, "the `side` of the burst in figure codes2d; move the points to suit it with -x")
 	if err := study.Parse(args); err != nil {
 		return err
 	}
-	return study.Run(ctx, figure33(), burstShares(), sectorsInNoise())
+	if *burst < 1 || *burst > 180 {
+		return fmt.Errorf("-burst %d: want 1 to 180", *burst)
+	}
+	return study.Run(ctx, figure33(*burst), burstShares(), sectorsInNoise())
 }
 
 const ebn0Label = "Eb/N0 at the design rate (dB)"
 
-func figure33() sim.RateFigure {
+func figure33(burst int) sim.RateFigure {
 	link := erasureLink{large, ldpc.DecoderConfig{Schedule: ldpc.Flooding, Scale: 1, Iterations: 5}}
 	eq80, array, random1d, random2d := equation80(large), array1D(large), random1D(large), random2D(large)
 	return sim.RateFigure{
@@ -56,10 +60,10 @@ func figure33() sim.RateFigure {
 			link.curve("array1d", array, 0, sim.Range(4, 0.2, 5.2)),
 			link.curve("random1d", random1d, 0, append(sim.Range(3.4, 0.2, 4.2), 4.1)),
 			link.curve("random2d", random2d, 0, append(sim.Range(3.4, 0.2, 4.2), 4.1)),
-			link.curve("eq80+burst", eq80, 45, sim.Range(4.4, 0.2, 5.6)),
-			link.curve("array1d+burst", array, 45, sim.Range(4.8, 0.2, 6.2)),
-			link.curve("random1d+burst", random1d, 45, append(sim.Range(4, 0.2, 5), 4.9)),
-			link.curve("random2d+burst", random2d, 45, append(sim.Range(4, 0.2, 5), 4.9)),
+			link.curve("eq80+burst", eq80, burst, sim.Range(4.4, 0.2, 5.6)),
+			link.curve("array1d+burst", array, burst, sim.Range(4.8, 0.2, 6.2)),
+			link.curve("random1d+burst", random1d, burst, append(sim.Range(4, 0.2, 5), 4.9)),
+			link.curve("random2d+burst", random2d, burst, append(sim.Range(4, 0.2, 5), 4.9)),
 		},
 	}
 }
