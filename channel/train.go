@@ -152,8 +152,10 @@ func (t *Trainer) Model() (*Model, error) {
 	if residual <= 1e-24*power {
 		return nil, fmt.Errorf("training: %w: the read-back has no noise", tdmr.ErrSingular)
 	}
-	if err := t.checkSymmetry(); err != nil {
-		return nil, err
+	if t.cfg.Symmetric {
+		if err := t.checkSymmetry(); err != nil {
+			return nil, err
+		}
 	}
 	const defaultWeight = 2
 	variance := slices.Repeat([]float64{residual / n}, len(mean))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/affine"
 	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
@@ -78,16 +79,10 @@ func NewDefectFinder(model *channel.Model, cfg DefectFinderConfig) (*DefectFinde
 	}
 	cfg.Energy, cfg.MinCells = cmp.Or(cfg.Energy, 0.2), cmp.Or(cfg.MinCells, 64)
 	f, patterns := &DefectFinder{model: model, cfg: cfg, stencil: model.Stencil()}, float64(model.Patterns())
-	for pattern := range model.Patterns() {
-		f.offset += model.Mean(pattern) / patterns
-	}
-	f.slopes = make([]float64, len(f.stencil))
+	f.offset, f.slopes = affine.Fit(model)
 	for pattern := range model.Patterns() {
 		signal := model.Mean(pattern) - f.offset
 		f.power, f.noise = f.power+signal*signal/patterns, f.noise+model.Variance(pattern)/patterns
-		for k := range f.slopes {
-			f.slopes[k] += signal * float64(pattern>>k&1*2-1) / patterns
-		}
 	}
 	f.spread = math.Sqrt(max(math.Pow(floats.Sum(f.slopes), 2), f.power) + f.noise)
 	return f, nil

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/affine"
 	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
@@ -127,17 +128,8 @@ func (p *NoisePredictor2D) checkNeighbours() error {
 	return nil
 }
 
-func bitLevel(bits, k int) float64 { return float64(bits>>k&1*2 - 1) }
-
 func (p *NoisePredictor2D) splitLinearPart() {
-	p.weights = make([]float64, len(p.stencil))
-	for pattern := range p.model.Patterns() {
-		share := p.model.Mean(pattern) / float64(p.model.Patterns())
-		p.constant += share
-		for k := range p.weights {
-			p.weights[k] += share * bitLevel(pattern, k)
-		}
-	}
+	p.constant, p.weights = affine.Fit(p.model)
 	p.shared, p.outer = make([][]weightedBit, len(p.neighbours)), make([][]weightedCell, len(p.neighbours))
 	for n, to := range p.neighbours {
 		for k, o := range p.stencil {
@@ -172,7 +164,7 @@ func (p *NoisePredictor2D) gather(moments []*mat.SymDense, x tdmr.Bits, y tdmr.S
 	for i, v := range y.Data {
 		patterns[i], noise[i] = p.model.Pattern(x, i/y.Cols, i%y.Cols), v-p.constant
 		for k, w := range p.weights {
-			noise[i] -= w * bitLevel(patterns[i], k)
+			noise[i] -= w * affine.Level(patterns[i], k)
 		}
 	}
 	n := len(p.neighbours)
@@ -266,7 +258,7 @@ func (p *NoisePredictor2D) regression(pattern int, slopes []float64) (mean, vari
 	for n := range slopes {
 		slopes[n] = p.filters[pattern][n]
 		for _, b := range p.shared[n] {
-			mean -= slopes[n] * b.weight * bitLevel(pattern, b.bit)
+			mean -= slopes[n] * b.weight * affine.Level(pattern, b.bit)
 		}
 	}
 	return mean, p.variance[pattern]

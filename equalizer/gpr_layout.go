@@ -10,6 +10,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/check"
 )
 
@@ -118,7 +119,7 @@ func (l *gprLayout) innerWindows(x tdmr.Bits, y tdmr.Samples) iter.Seq2[[]float6
 }
 
 // reader returns the reader of a row of read-back, which may be off the page.
-func (l *gprLayout) reader(row int) int { return (row%l.readers + l.readers) % l.readers }
+func (l *gprLayout) reader(row int) int { return buffer.Wrap(row, l.readers) }
 
 // readerMeans returns the mean sample of each reader.
 func (l *gprLayout) readerMeans(read ...tdmr.Samples) []float64 {

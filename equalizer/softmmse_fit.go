@@ -7,6 +7,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/affine"
 	"github.com/gotdmr/tdmr/internal/buffer"
 )
 
@@ -24,22 +25,15 @@ type affineFit struct {
 
 func fitAffine(model *channel.Model) affineFit {
 	f := affineFit{stencil: model.Stencil(), border: 2*float64(model.Border()) - 1}
-	f.weights = make([]float64, len(f.stencil))
+	f.offset, f.weights = affine.Fit(model)
 	share := 1 / float64(model.Patterns())
-	level := func(pattern, k int) float64 { return float64(pattern>>k&1*2 - 1) }
-	for pattern := range model.Patterns() {
-		f.offset += share * model.Mean(pattern)
-		for k := range f.weights {
-			f.weights[k] += share * model.Mean(pattern) * level(pattern, k)
-		}
-	}
 	f.scale = 1 / max(floats.Norm(f.weights, math.Inf(1)), 1e-150)
 	floats.Scale(f.scale, f.weights)
 	f.offset *= f.scale
 	for pattern := range model.Patterns() {
 		misfit := model.Mean(pattern)*f.scale - f.offset
 		for k, w := range f.weights {
-			misfit -= w * level(pattern, k)
+			misfit -= w * affine.Level(pattern, k)
 		}
 		f.variance += share * (model.Variance(pattern)*f.scale*f.scale + misfit*misfit)
 	}

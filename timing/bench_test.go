@@ -28,7 +28,7 @@ func BenchmarkTiming(b *testing.B) {
 		{"PageChannel", func() error { return page.channel.Transmit(&out, pageBits, rng) }},
 		{"PageResample", func() error { return page.in.Resample(&out, pageY, Field{}) }},
 		{"PageLoop", func() error { return pageLoop.Recover(&estimate, pageY) }},
-		{"JointRoundWithSOVA", func() error { return errOf(joint.Detect(&out, pageY, tdmr.LLRs{})) }},
+		{"JointRoundWithSOVA", func() error { return testutil.Err(joint.Detect(&out, pageY, tdmr.LLRs{})) }},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {

@@ -31,8 +31,6 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func errOf[T any](_ T, err error) error { return err }
-
 // rig is a channel and an interpolator: a sampler, or MMSE filters if the
 // oversampling is below 2.
 type rig struct {

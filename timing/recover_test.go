@@ -76,11 +76,11 @@ func TestPrintedLoopLocksButJittersMore(t *testing.T) {
 
 func TestPrintedLoopIsRefusedOnAPageWhereItLosesLock(t *testing.T) {
 	printed := PageLoopConfig{AsPrinted: true}
-	assert.NoError(t, errOf(NewPageLoop(newRig(mild, 30, 1000, 64, Drift{}, FormatConfig{}).in, printed)))
-	assert.ErrorIs(t, errOf(NewPageLoop(newRig(mild, 30, 1100, 64, Drift{}, FormatConfig{}).in, printed)), tdmr.ErrParameter)
+	assert.NoError(t, testutil.Err(NewPageLoop(newRig(mild, 30, 1000, 64, Drift{}, FormatConfig{}).in, printed)))
+	assert.ErrorIs(t, testutil.Err(NewPageLoop(newRig(mild, 30, 1100, 64, Drift{}, FormatConfig{}).in, printed)), tdmr.ErrParameter)
 
 	g := newRig(mild, 30, 3000, 64, Drift{}, FormatConfig{})
-	assert.ErrorContains(t, errOf(NewPageLoop(g.in, printed)), "loses lock")
+	assert.ErrorContains(t, testutil.Err(NewPageLoop(g.in, printed)), "loses lock")
 	_, y, truth := g.read(t, testutil.Rand(1))
 	l := must(NewPageLoop(g.in, PageLoopConfig{}))
 	for _, l.cfg.AsPrinted = range []bool{false, true} {

@@ -136,15 +136,10 @@ func (m *machine[T]) Messages() []T { return m.messages }
 
 // Reset makes every message say nothing.
 func (m *machine[T]) Reset() {
-	messages, ok := any(m.messages).([]Ratio)
-	if !ok {
+	if messages, ok := any(m.messages).([]Ratio); ok {
+		buffer.Fill(messages, floatOne)
+	} else {
 		clear(m.messages)
-		return
-	}
-	const cached = 2048
-	messages[0] = floatOne
-	for done := 1; done < len(messages); {
-		done += copy(messages[done:], messages[:min(done, cached)])
 	}
 }
 

@@ -12,13 +12,14 @@ func Sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // Fill sets every element of s to v.
 func Fill[T any](s []T, v T) {
-	// Doubling by copy is several times faster than a loop on long slices.
-	const seed = 16
+	// Doubling by copy is several times faster than a loop on long slices. The
+	// part that is copied stops growing while it still fits the cache.
+	const seed, cached = 16, 2048
 	for i := range s[:min(len(s), seed)] {
 		s[i] = v
 	}
-	for n := seed; n < len(s); n *= 2 {
-		copy(s[n:], s[:n])
+	for n := seed; n < len(s); {
+		n += copy(s[n:], s[:min(n, cached)])
 	}
 }
 

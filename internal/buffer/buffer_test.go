@@ -15,7 +15,7 @@ func TestSizedReusesStorage(t *testing.T) {
 }
 
 func TestFillStaysInside(t *testing.T) {
-	for n := range 100 {
+	for n := range 5000 {
 		s := make([]int, n+1)
 		Fill(s[:n], 7)
 		require.Equal(t, append(slices.Repeat([]int{7}, n), 0), s)

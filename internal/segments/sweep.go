@@ -123,9 +123,7 @@ func (s *sweep) prepare(length int, y, prior []float64) {
 	s.holds, s.even = buffer.Sized(s.holds, s.kept), buffer.Sized(s.even, 2*blockSteps)
 	s.stale = buffer.Sized(s.stale, s.blocks())
 	clear(s.stale)
-	for i := range s.even {
-		s.even[i] = splat(s.fromLog(0))
-	}
+	buffer.Fill(s.even, splat(s.fromLog(0)))
 }
 
 func (s *sweep) blocks() int { return (s.length + blockSteps - 1) / blockSteps }

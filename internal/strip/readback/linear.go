@@ -5,6 +5,7 @@ import (
 
 	"github.com/gotdmr/tdmr"
 	"github.com/gotdmr/tdmr/channel"
+	"github.com/gotdmr/tdmr/internal/affine"
 	"github.com/gotdmr/tdmr/internal/buffer"
 	"github.com/gotdmr/tdmr/internal/strip"
 )
@@ -38,7 +39,7 @@ func newLinear(model *channel.Model) *linear {
 	for pattern := range model.Patterns() {
 		mean := m.centre
 		for k, tap := range m.taps {
-			mean += tap * level(pattern>>k)
+			mean += tap * affine.Level(pattern, k)
 		}
 		if !(math.Abs(mean-model.Mean(pattern)/m.sigma) < 1e-12) || model.Variance(pattern) != model.Variance(0) {
 			return nil
@@ -46,9 +47,6 @@ func newLinear(model *channel.Model) *linear {
 	}
 	return m
 }
-
-// level returns what is written for the lowest bit.
-func level(bits int) float64 { return float64(2*(bits&1) - 1) }
 
 // placement says which samples weigh a window: rows x cols of them, the first
 // with its stencil's corner shifted down and right from the window's.
@@ -78,13 +76,13 @@ func (l *Loader) kindOf(p placement) *kind {
 			if r, c := o.Row+p.down+s.row, o.Col+p.right+s.col; uint(r) < 3 && uint(c) < 3 {
 				s.taps[c][r] = l.linear.taps[n]
 			} else {
-				s.centre += l.linear.taps[n] * level(int(l.model.Border()))
+				s.centre += l.linear.taps[n] * affine.Level(int(l.model.Border()), 0)
 			}
 		}
 		for pattern := range logs {
 			m := 0.0
 			for cell := range 9 {
-				m += s.taps[cell%3][cell/3] * level(pattern>>strip.Bit(cell/3, cell%3))
+				m += s.taps[cell%3][cell/3] * affine.Level(pattern, strip.Bit(cell/3, cell%3))
 			}
 			logs[pattern] -= m * m / 2
 		}

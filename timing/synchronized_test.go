@@ -44,7 +44,7 @@ func TestReceiversReadAlmostNoiselessPages(t *testing.T) {
 	for name, c := range receivers(40) {
 		x, y, _ := c.read(t, testutil.Rand(1))
 		var llr tdmr.LLRs
-		assert.ErrorIs(t, errOf(c.Resume(&llr, y, tdmr.LLRs{})), tdmr.ErrParameter, name)
+		assert.ErrorIs(t, testutil.Err(c.Resume(&llr, y, tdmr.LLRs{})), tdmr.ErrParameter, name)
 		must(c.Detect(&llr, y, tdmr.LLRs{}))
 		assert.Equal(t, [3]int{x.Rows, x.Cols, 0}, [3]int{llr.Rows, llr.Cols, wrongBits(t, x, llr)}, name)
 	}
@@ -106,8 +106,8 @@ func TestTimingStaysFiniteAtExtremeSettings(t *testing.T) {
 			joint := must(NewJoint(g.in, Shift{walk, walk}, det, JointConfig{}))
 			must(loop.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
 			must(joint.Detect(new(tdmr.LLRs), y, tdmr.LLRs{}))
-			assert.NoError(t, errOf(Compare(loop.Timing(), truth)), "%v dB", snr)
-			assert.NoError(t, errOf(Compare(joint.Timing(), truth)), "%v dB, walk %v", snr, walk)
+			assert.NoError(t, testutil.Err(Compare(loop.Timing(), truth)), "%v dB", snr)
+			assert.NoError(t, testutil.Err(Compare(joint.Timing(), truth)), "%v dB, walk %v", snr, walk)
 		}
 	}
 }
@@ -116,12 +116,12 @@ func TestReceiversRefuseBadPages(t *testing.T) {
 	for name, c := range receivers(10) {
 		x, y, _ := c.read(t, testutil.Rand(1))
 		var llr, none tdmr.LLRs
-		assert.ErrorIs(t, errOf(c.Detect(&llr, tdmr.Samples{}, none)), tdmr.ErrShape, name)
-		assert.ErrorIs(t, errOf(c.Detect(&llr, c.ideal(t, x), none)), tdmr.ErrShape, name)
-		assert.ErrorIs(t, errOf(c.Detect(nil, y, none)), tdmr.ErrShape, name)
-		assert.ErrorIs(t, errOf(c.Detect(&llr, y, y)), tdmr.ErrShape, name)
+		assert.ErrorIs(t, testutil.Err(c.Detect(&llr, tdmr.Samples{}, none)), tdmr.ErrShape, name)
+		assert.ErrorIs(t, testutil.Err(c.Detect(&llr, c.ideal(t, x), none)), tdmr.ErrShape, name)
+		assert.ErrorIs(t, testutil.Err(c.Detect(nil, y, none)), tdmr.ErrShape, name)
+		assert.ErrorIs(t, testutil.Err(c.Detect(&llr, y, y)), tdmr.ErrShape, name)
 		y.Data[5] = math.NaN()
-		assert.ErrorIs(t, errOf(c.Detect(&llr, y, none)), tdmr.ErrNotFinite, name)
+		assert.ErrorIs(t, testutil.Err(c.Detect(&llr, y, none)), tdmr.ErrNotFinite, name)
 	}
 }
 
@@ -144,53 +144,53 @@ func TestErrorsNameTheCause(t *testing.T) {
 		err, sentinel error
 		cause         string
 	}{
-		{errOf(NewLoop(Gains{2.1, 0}, 0)), tdmr.ErrParameter, "unstable"},
-		{errOf(NewLoop(Gains{}, 0)), tdmr.ErrParameter, "unstable"},
-		{errOf(NewLoop(Gains{0.1, -0.001}, 0)), tdmr.ErrParameter, "unstable"},
-		{errOf(NewLoop(Gains{math.NaN(), 0}, 0)), tdmr.ErrNotFinite, "gains"},
-		{errOf(NewTrackLoop(track(usual), TrackLoopConfig{Latency: 40})), tdmr.ErrParameter, "acquisition gains: bad parameter: the loop is unstable"},
-		{errOf(NewPageLoop(g.in, PageLoopConfig{Tracking: Gains{0.1, 0.2}})), tdmr.ErrParameter, "tracking gains: bad parameter: the loop is unstable"},
-		{errOf(NewGains(0, 1)), tdmr.ErrParameter, "bandwidth"},
-		{errOf(NewGains(0.01, -1)), tdmr.ErrParameter, "damping"},
-		{errOf(must(NewLoop(Gains{0.1, 0}, 0)).Update(math.Inf(1))), tdmr.ErrNotFinite, "timing error"},
+		{testutil.Err(NewLoop(Gains{2.1, 0}, 0)), tdmr.ErrParameter, "unstable"},
+		{testutil.Err(NewLoop(Gains{}, 0)), tdmr.ErrParameter, "unstable"},
+		{testutil.Err(NewLoop(Gains{0.1, -0.001}, 0)), tdmr.ErrParameter, "unstable"},
+		{testutil.Err(NewLoop(Gains{math.NaN(), 0}, 0)), tdmr.ErrNotFinite, "gains"},
+		{testutil.Err(NewTrackLoop(track(usual), TrackLoopConfig{Latency: 40})), tdmr.ErrParameter, "acquisition gains: bad parameter: the loop is unstable"},
+		{testutil.Err(NewPageLoop(g.in, PageLoopConfig{Tracking: Gains{0.1, 0.2}})), tdmr.ErrParameter, "tracking gains: bad parameter: the loop is unstable"},
+		{testutil.Err(NewGains(0, 1)), tdmr.ErrParameter, "bandwidth"},
+		{testutil.Err(NewGains(0.01, -1)), tdmr.ErrParameter, "damping"},
+		{testutil.Err(must(NewLoop(Gains{0.1, 0}, 0)).Update(math.Inf(1))), tdmr.ErrNotFinite, "timing error"},
 
-		{errOf(NewTrackLoop(track(must(Preamble(1, 40))), TrackLoopConfig{})), tdmr.ErrShape, "too short: 40 bits long, and acquisition needs 47"},
-		{errOf(NewPageLoop(page(must(Preamble(3, 32))), PageLoopConfig{})), tdmr.ErrShape, "too short: 3 rows, and acquisition needs 4"},
-		{errOf(NewJoint(page(must(Preamble(1, 32))), walk, det, JointConfig{})), tdmr.ErrShape, "too short"},
-		{errOf(NewPageLoop(newRig(mild, 10, 8, 8, Drift{}, FormatConfig{}).in, PageLoopConfig{})), tdmr.ErrShape, "too short"},
-		{errOf(NewTrackLoop(track(repeated(1, 128, 0)), TrackLoopConfig{})), tdmr.ErrSingular, "preamble"},
-		{errOf(NewTrackLoop(track(repeated(1, 128, 0, 1)), TrackLoopConfig{})), tdmr.ErrSingular, "preamble"},
-		{errOf(NewPageLoop(page(repeated(8, 32, 0)), PageLoopConfig{})), tdmr.ErrSingular, "preamble"},
-		{errOf(NewPageLoop(page(repeated(8, 32, 1)), PageLoopConfig{})), tdmr.ErrSingular, "preamble"},
-		{errOf(NewJoint(page(repeated(8, 32, 0, 0, 1, 1)), walk, det, JointConfig{})), tdmr.ErrSingular, "preamble"},
+		{testutil.Err(NewTrackLoop(track(must(Preamble(1, 40))), TrackLoopConfig{})), tdmr.ErrShape, "too short: 40 bits long, and acquisition needs 47"},
+		{testutil.Err(NewPageLoop(page(must(Preamble(3, 32))), PageLoopConfig{})), tdmr.ErrShape, "too short: 3 rows, and acquisition needs 4"},
+		{testutil.Err(NewJoint(page(must(Preamble(1, 32))), walk, det, JointConfig{})), tdmr.ErrShape, "too short"},
+		{testutil.Err(NewPageLoop(newRig(mild, 10, 8, 8, Drift{}, FormatConfig{}).in, PageLoopConfig{})), tdmr.ErrShape, "too short"},
+		{testutil.Err(NewTrackLoop(track(repeated(1, 128, 0)), TrackLoopConfig{})), tdmr.ErrSingular, "preamble"},
+		{testutil.Err(NewTrackLoop(track(repeated(1, 128, 0, 1)), TrackLoopConfig{})), tdmr.ErrSingular, "preamble"},
+		{testutil.Err(NewPageLoop(page(repeated(8, 32, 0)), PageLoopConfig{})), tdmr.ErrSingular, "preamble"},
+		{testutil.Err(NewPageLoop(page(repeated(8, 32, 1)), PageLoopConfig{})), tdmr.ErrSingular, "preamble"},
+		{testutil.Err(NewJoint(page(repeated(8, 32, 0, 0, 1, 1)), walk, det, JointConfig{})), tdmr.ErrSingular, "preamble"},
 
-		{errOf(NewFormat(mild, 1, 1, 64, FormatConfig{})), tdmr.ErrShape, "lone track"},
-		{errOf(NewFormat(mild, 1, 0, 64, FormatConfig{})), tdmr.ErrShape, "0x64"},
-		{errOf(NewFormat(mild, 1, 5000, 5000, FormatConfig{})), tdmr.ErrTooLarge, "limit"},
-		{errOf(NewFormat(mild, math.NaN(), 8, 64, FormatConfig{})), tdmr.ErrNotFinite, "sigma"},
-		{errOf(NewFormat(tdmr.Track([]float64{0}), 1, 8, 64, FormatConfig{})), tdmr.ErrParameter, "mask"},
-		{errOf(NewFormat(mild, 1, 8, 64, FormatConfig{Oversampling: 0.9})), tdmr.ErrParameter, "oversampling"},
-		{errOf(NewFormat(mild, 1, 8, 64, FormatConfig{Preamble: must(Preamble(8, 32))})), tdmr.ErrShape, "preamble"},
-		{errOf(NewFormat(pr4, 1, 1, 64, FormatConfig{Preamble: repeated(1, 64, 2)})), tdmr.ErrBit, "preamble"},
-		{errOf(NewChannel(nil, Drift{}, ChannelConfig{})), tdmr.ErrParameter, "format"},
-		{errOf(NewChannel(track(usual).format, moderate, ChannelConfig{})), tdmr.ErrParameter, "lone track"},
-		{errOf(NewChannel(g.format, Drift{Walk: Shift{Row: -1}}, ChannelConfig{})), tdmr.ErrParameter, "walk"},
+		{testutil.Err(NewFormat(mild, 1, 1, 64, FormatConfig{})), tdmr.ErrShape, "lone track"},
+		{testutil.Err(NewFormat(mild, 1, 0, 64, FormatConfig{})), tdmr.ErrShape, "0x64"},
+		{testutil.Err(NewFormat(mild, 1, 5000, 5000, FormatConfig{})), tdmr.ErrTooLarge, "limit"},
+		{testutil.Err(NewFormat(mild, math.NaN(), 8, 64, FormatConfig{})), tdmr.ErrNotFinite, "sigma"},
+		{testutil.Err(NewFormat(tdmr.Track([]float64{0}), 1, 8, 64, FormatConfig{})), tdmr.ErrParameter, "mask"},
+		{testutil.Err(NewFormat(mild, 1, 8, 64, FormatConfig{Oversampling: 0.9})), tdmr.ErrParameter, "oversampling"},
+		{testutil.Err(NewFormat(mild, 1, 8, 64, FormatConfig{Preamble: must(Preamble(8, 32))})), tdmr.ErrShape, "preamble"},
+		{testutil.Err(NewFormat(pr4, 1, 1, 64, FormatConfig{Preamble: repeated(1, 64, 2)})), tdmr.ErrBit, "preamble"},
+		{testutil.Err(NewChannel(nil, Drift{}, ChannelConfig{})), tdmr.ErrParameter, "format"},
+		{testutil.Err(NewChannel(track(usual).format, moderate, ChannelConfig{})), tdmr.ErrParameter, "lone track"},
+		{testutil.Err(NewChannel(g.format, Drift{Walk: Shift{Row: -1}}, ChannelConfig{})), tdmr.ErrParameter, "walk"},
 		{must(NewChannel(g.format, Drift{Phase: Shift{Row: 4}}, ChannelConfig{})).Transmit(new(tdmr.Samples), x, rng), tdmr.ErrParameter, "MaxShift"},
 		{g.channel.Transmit(new(tdmr.Samples), g.written(x), rng), tdmr.ErrShape, "written page"},
 		{g.channel.Transmit(new(tdmr.Samples), x, nil), tdmr.ErrParameter, "generator"},
 		{g.channel.Transmit(nil, x, rng), tdmr.ErrShape, "nil"},
-		{errOf(NewInterpolator(g.format, InterpolatorConfig{Taps: 5})), tdmr.ErrParameter, "even"},
-		{errOf(NewInterpolator(must(NewFormat(mild, 1, 8, 32, FormatConfig{Oversampling: 1.1})), InterpolatorConfig{Method: Sampler})), tdmr.ErrParameter, "sampler"},
+		{testutil.Err(NewInterpolator(g.format, InterpolatorConfig{Taps: 5})), tdmr.ErrParameter, "even"},
+		{testutil.Err(NewInterpolator(must(NewFormat(mild, 1, 8, 32, FormatConfig{Oversampling: 1.1})), InterpolatorConfig{Method: Sampler})), tdmr.ErrParameter, "sampler"},
 		{g.in.Resample(new(tdmr.Samples), y, truth), tdmr.ErrNotFinite, "column 3"},
-		{errOf(Compare(Field{}, Field{})), tdmr.ErrShape, "empty"},
-		{errOf(NewTrackLoop(g.in, TrackLoopConfig{})), tdmr.ErrShape, "PageLoop"},
-		{errOf(NewPageLoop(track(usual), PageLoopConfig{})), tdmr.ErrShape, "TrackLoop"},
-		{errOf(NewPageLoop(nil, PageLoopConfig{})), tdmr.ErrParameter, "interpolator"},
-		{errOf(NewSynchronized(g.in, nil, det, SynchronizedConfig{})), tdmr.ErrParameter, "timing recovery"},
-		{errOf(NewJoint(g.in, walk, nil, JointConfig{})), tdmr.ErrParameter, "detector"},
-		{errOf(NewJoint(g.in, Shift{}, det, JointConfig{})), tdmr.ErrParameter, "walk"},
+		{testutil.Err(Compare(Field{}, Field{})), tdmr.ErrShape, "empty"},
+		{testutil.Err(NewTrackLoop(g.in, TrackLoopConfig{})), tdmr.ErrShape, "PageLoop"},
+		{testutil.Err(NewPageLoop(track(usual), PageLoopConfig{})), tdmr.ErrShape, "TrackLoop"},
+		{testutil.Err(NewPageLoop(nil, PageLoopConfig{})), tdmr.ErrParameter, "interpolator"},
+		{testutil.Err(NewSynchronized(g.in, nil, det, SynchronizedConfig{})), tdmr.ErrParameter, "timing recovery"},
+		{testutil.Err(NewJoint(g.in, walk, nil, JointConfig{})), tdmr.ErrParameter, "detector"},
+		{testutil.Err(NewJoint(g.in, Shift{}, det, JointConfig{})), tdmr.ErrParameter, "walk"},
 		{new(PageLoop).Recover(new(Field), y), tdmr.ErrParameter, "constructor"},
-		{errOf(new(Joint).Detect(new(tdmr.LLRs), y, tdmr.LLRs{})), tdmr.ErrParameter, "interpolator"},
+		{testutil.Err(new(Joint).Detect(new(tdmr.LLRs), y, tdmr.LLRs{})), tdmr.ErrParameter, "interpolator"},
 	} {
 		assert.ErrorIs(t, c.err, c.sentinel, c.cause)
 		assert.ErrorContains(t, c.err, c.cause)
